@@ -1,0 +1,1 @@
+"""Advice for a fleet from its inspection log."""

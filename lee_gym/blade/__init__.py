@@ -1,0 +1,1 @@
+"""The turbine, its aerodynamics, the coating and the erosion equations."""

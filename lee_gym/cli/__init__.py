@@ -1,0 +1,48 @@
+"""The ``lee`` command. Each module here holds one subcommand and imports its machinery only when it runs."""
+
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+
+import typer
+
+from .. import __version__
+from ..errors import InputError
+
+# A module offers either a function `command` or, for a group, a Typer `app`.
+_SUBCOMMANDS = ("evaluate", "recommend", "advise", "report", "erosion", "site", "turbine", "coating", "rul", "cracks")
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        print(__version__)
+        raise typer.Exit
+
+
+def _options(
+    version: bool = typer.Option(False, "--version", callback=_show_version, is_eager=True, help="Show the version."),
+) -> None:
+    """Decide when to inspect and repair wind turbine blades. Train an agent with `lee-train`."""
+
+
+def _build(names: Sequence[str]) -> typer.Typer:
+    app = typer.Typer(add_completion=False, no_args_is_help=True, rich_markup_mode=None, pretty_exceptions_enable=False)
+    app.callback()(_options)
+    for name in names:
+        module = import_module(f".{name}", __name__)
+        if hasattr(module, "app"):
+            app.add_typer(module.app, name=name, no_args_is_help=True)
+        else:
+            app.command(name)(module.command)
+    return app
+
+
+def main(arguments: Sequence[str] | None = None) -> None:
+    """Run ``lee``. Always ends in ``SystemExit``: 2 for bad input, 1 for a failure of the system."""
+    arguments = list(sys.argv[1:] if arguments is None else arguments)
+    asked = [name for name in _SUBCOMMANDS if arguments[:1] == [name]]
+    try:
+        _build(asked or _SUBCOMMANDS)(arguments, prog_name="lee")
+    except (InputError, OSError) as error:
+        print(f"error: {error}", file=sys.stderr)
+        sys.exit(2 if isinstance(error, InputError) else 1)

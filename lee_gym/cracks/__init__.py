@@ -1,0 +1,1 @@
+"""Blade cracks: remaining life from inspections, crack growth, and risk-based inspection of a farm."""

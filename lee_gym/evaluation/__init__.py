@@ -1,0 +1,1 @@
+"""Monte Carlo comparison of policies by cost and risk."""

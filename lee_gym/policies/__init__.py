@@ -1,0 +1,1 @@
+"""Rules, the trained network, the planner and the bound."""

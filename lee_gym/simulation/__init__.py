@@ -1,0 +1,1 @@
+"""The compiled model: a month of weather, a mission, the operator's estimate."""

@@ -1,0 +1,1 @@
+"""Weather records, the chains fitted to them, waves and access windows."""
