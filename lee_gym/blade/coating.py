@@ -1,0 +1,53 @@
+"""A leading-edge coating: the curve H = C1 · v^-C2 and how uncertain it is."""
+
+from typing import Literal, Self
+
+import numpy as np
+from pydantic import BaseModel, ConfigDict, Field, model_validator
+
+
+class Coating(BaseModel):
+    """Impingement to failure H (m) at local speed v (m/s), as a distribution over blades.
+
+    C2 is normal with standard deviation ``c2_cv * c2``. C1 is normal with standard deviation ``c1_cv * c1``, or,
+    if ``c1_distribution`` is ``lognormal``, has median ``c1`` and ``c1_cv`` as the standard deviation of its
+    logarithm. ``correlation`` is that of the two underlying normal variables.
+    """
+
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
+
+    c1: float = Field(gt=0, le=1e60)
+    c2: float = Field(gt=0, le=25)
+    c1_cv: float = Field(0.05, ge=0, le=20)
+    c2_cv: float = Field(0.02, ge=0, le=0.5)
+    correlation: float = Field(0.0, ge=-1, le=1)
+    c1_distribution: Literal["normal", "lognormal"] = "normal"
+
+    @model_validator(mode="after")
+    def _stays_positive(self) -> Self:
+        if self.c1_distribution == "normal" and self.c1_cv > 0.15:
+            raise ValueError("c1_cv above 0.15 would draw negative C1; set c1_distribution: lognormal")
+        return self
+
+    def draw(self, fast: np.ndarray, neutral: np.ndarray, speed_m_s: float) -> tuple[np.ndarray, np.ndarray]:
+        """(C1, C2) from two independent standard normal variables.
+
+        They are rotated so that erosion at ``speed_m_s`` grows with ``fast`` and, to first order, does not depend
+        on ``neutral``. That makes ``fast`` the variable to stratify and to integrate over.
+        """
+        own = np.sqrt(1 - self.correlation**2)
+        c2_effect = self.c2 * self.c2_cv * np.log(speed_m_s)
+        angle = np.arctan2(c2_effect * own, c2_effect * self.correlation - self.c1_cv)
+        first = fast * np.cos(angle) - neutral * np.sin(angle)
+        second = fast * np.sin(angle) + neutral * np.cos(angle)
+        spread = self.c1_cv * first
+        c1 = self.c1 * (np.exp(spread) if self.c1_distribution == "lognormal" else np.maximum(1 + spread, 0.01))
+        return c1, self.c2 * (1 + self.c2_cv * (self.correlation * first + own * second))
+
+
+COATINGS = {
+    "GAG20": Coating(c1=1.45e11, c2=4.98),
+    "GCG20": Coating(c1=3.35e9, c2=4.357),
+    "3Layer": Coating(c1=1.52e18, c2=8.635),
+    "GS": Coating(c1=4.57e23, c2=10.79),
+}
