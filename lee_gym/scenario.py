@@ -1,0 +1,110 @@
+"""One validated, immutable description of site, turbine, coating, costs and rules. docs/scenarios.md lists it."""
+
+from itertools import pairwise
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import BaseModel, ConfigDict, Discriminator, Field, Tag, model_validator
+
+from .blade.coating import Coating
+from .units import SEVERITIES
+
+FORMAT_VERSION = 1
+MAX_LIFE_MONTHS = 1200
+
+Share = Annotated[float, Field(ge=0, le=1)]
+Pounds = Annotated[float, Field(ge=0, le=1e12)]
+_BY_SEVERITY = Field(min_length=SEVERITIES, max_length=SEVERITIES)
+Costs = Annotated[tuple[Pounds, ...], _BY_SEVERITY]
+Limits = Annotated[tuple[Annotated[float, Field(gt=0, le=100)], ...], _BY_SEVERITY]
+Chances = Annotated[tuple[Annotated[tuple[Share, ...], _BY_SEVERITY], ...], Field(min_length=12, max_length=12)]
+
+
+class _Part(BaseModel):
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
+
+
+class Missions(_Part):
+    """Costs, durations and weather limits by severity: 0 is an inspection, 1 to 6 are repairs."""
+
+    booking_gbp: Costs
+    access_gbp: Costs
+    execution_gbp: Costs
+    hours: Annotated[tuple[Annotated[float, Field(gt=0, le=672)], ...], _BY_SEVERITY]
+    max_wave_m: Limits
+    max_wind_m_s: Limits
+    # The damage at which severities 2, 3, 4 and 5 begin. Severity 6 is a stopped turbine.
+    severity_from_damage: tuple[Share, Share, Share, Share]
+    # How many of booking, access and execution are paid when the first, second or third gate fails.
+    parts_paid_on_failure: Annotated[tuple[Annotated[int, Field(ge=0, le=3)], ...], Field(min_length=3, max_length=3)]
+    forecast_error_per_day: Share
+
+    @model_validator(mode="after")
+    def _bands_rise(self) -> Self:
+        if any(low >= high for low, high in pairwise((0, *self.severity_from_damage, 1))):
+            raise ValueError("severity_from_damage must rise strictly, between 0 and 1")
+        return self
+
+
+class Access(_Part):
+    """The chance of passing each of a mission's three gates, by calendar month (rows) and severity (columns)."""
+
+    p1: Chances
+    p2: Chances
+    p3: Chances
+
+
+class DropVelocity(_Part):
+    """Terminal velocity of a drop of diameter D mm: ``limit - deficit * exp(-decay * D)``, at least ``minimum``."""
+
+    limit_m_s: float = Field(gt=0, le=50)
+    deficit_m_s: float = Field(ge=0, le=50)
+    decay_per_mm: float = Field(gt=0, le=50)
+    minimum_m_s: float = Field(ge=0.01, le=50)
+
+
+class Estimator(_Part):
+    """Where the operator's estimate of the erosion rate starts, and how many months of evidence that is worth."""
+
+    initial_rate_per_year: float = Field(ge=0, le=12)
+    initial_weight_months: float = Field(gt=0, le=MAX_LIFE_MONTHS)
+
+
+def _access_kind(value: Any) -> str:
+    return "name" if isinstance(value, str) else "table"
+
+
+class Scenario(_Part):
+    """Everything that the simulation needs to know. Make one with :func:`lee_gym.load_scenario`."""
+
+    name: str = Field(max_length=255)
+    site: str
+    turbine: str
+    coating: Coating
+    weather: Literal["chains", "wind-dependent-rain", "replay"]
+    exposure_factor: float = Field(ge=0, le=1000)
+    drop_velocity: DropVelocity
+
+    life_months: int = Field(ge=1, le=MAX_LIFE_MONTHS)
+    start_month: int = Field(ge=1, le=12)
+    energy_price_gbp_per_mwh: float = Field(ge=0, le=1e6)
+    incubation_damage: float = Field(ge=0, lt=1)
+    failure_damage: float = Field(gt=0, le=1)
+    failure_penalty: Pounds
+
+    missions: Missions
+    access: Annotated[
+        Annotated[Access, Tag("table")] | Annotated[Literal["site"], Tag("name")], Discriminator(_access_kind)
+    ]
+    forced_inspection_months: tuple[Annotated[int, Field(ge=1, le=MAX_LIFE_MONTHS)], ...]
+    stop_forces_repair: bool
+    repair_measures_damage: bool
+    measurement_sd: float = Field(ge=0.001, le=1)
+    repair_damage_mean: Share
+    repair_damage_sd: float = Field(ge=0, le=0.1)
+    estimator: Estimator
+
+    @model_validator(mode="after")
+    def _repairs_mend(self) -> Self:
+        if self.repair_damage_mean >= self.failure_damage:
+            raise ValueError("repair_damage_mean must be below failure_damage")
+        return self

@@ -1,0 +1,91 @@
+"""Scenarios and coatings from shipped names and YAML files."""
+
+import os
+from pathlib import Path
+from typing import Any
+
+from .blade.coating import COATINGS, Coating
+from .errors import InputError
+from .files.stored import check_version, locate, shipped_names
+from .files.yaml_files import read_yaml, validated
+from .scenario import FORMAT_VERSION, Scenario
+
+COATING_FORMAT_VERSION = 1
+MAX_EXTENDS = 16
+
+ScenarioLike = str | Path | Scenario
+
+
+def load_scenario(scenario: ScenarioLike = "cs1", **overrides: Any) -> Scenario:
+    """Open a shipped scenario (``cs1``, ``cs2``, ``cs1-calendar``) or a YAML file that extends one.
+
+    Keyword arguments override fields as one more file would: ``load_scenario("cs1", coating={"c2_cv": 0})``.
+    """
+    if isinstance(scenario, Scenario):
+        if not overrides:
+            return scenario
+        fields, source = scenario.model_dump(), scenario.name
+    elif isinstance(scenario, str | os.PathLike):
+        fields, source = _read(locate("scenario", scenario, ".yaml"), ()), str(scenario)
+    else:
+        raise InputError(f"a scenario is a shipped name or a path, not {scenario!r}")
+    return validated(Scenario, _extend(fields, overrides, Path.cwd()), source)
+
+
+def load_coating(name_or_path: str | Path, folder: Path = Path()) -> Coating:
+    """Open a shipped coating, or a file that ``lee coating fit`` wrote (a relative path starts at ``folder``)."""
+    for name, coating in COATINGS.items():
+        if name.lower() == str(name_or_path).lower():
+            return coating
+    path = folder / name_or_path
+    if not path.exists():
+        raise InputError(f"coating {str(name_or_path)!r} is neither a file nor a shipped name ({', '.join(COATINGS)})")
+    fields = read_yaml(path)
+    check_version(path, "coating", fields.pop("format_version", 1), COATING_FORMAT_VERSION)
+    return validated(Coating, fields, path)
+
+
+def _read(path: Path, children: tuple[Path, ...]) -> dict[str, Any]:
+    if path.resolve() in children or len(children) > MAX_EXTENDS:
+        raise InputError(f"{path}: 'extends' runs in a circle, or through more than {MAX_EXTENDS} files")
+    own = read_yaml(path)
+    check_version(path, "scenario", own.pop("format_version", 1), FORMAT_VERSION)
+    is_root = path == locate("scenario", "cs1", ".yaml")
+    parent = own.pop("extends", None)
+    inherited: dict[str, Any] = {}
+    if not is_root:
+        if not isinstance(parent, str):
+            raise InputError(f"{path}: 'extends' must name the scenario that this one builds on, as in 'extends: cs1'")
+        parent = _beside(path.parent, "scenario", parent, ".yaml")
+        inherited = _read(locate("scenario", parent, ".yaml"), (*children, path.resolve()))
+    return _extend(inherited, {"name": path.stem, **own}, path.parent)
+
+
+def _beside(folder: Path, kind: str, reference: str, suffix: str = ".safetensors") -> str:
+    """A shipped name as it is; otherwise the absolute path of a file named relative to ``folder``."""
+    if reference in shipped_names(kind, suffix):
+        return reference
+    path = folder / os.path.expanduser(reference)
+    if not os.path.exists(path):
+        names = ", ".join(shipped_names(kind, suffix))
+        raise InputError(f"{kind} {reference!r} is neither a shipped name ({names}) nor a file in {folder.resolve()}")
+    return str(path.resolve())
+
+
+def _extend(inherited: dict[str, Any], own: dict[str, Any], folder: Path) -> dict[str, Any]:
+    own = dict(own)
+    for kind in ("site", "turbine"):
+        if isinstance(own.get(kind), str | Path):
+            own[kind] = _beside(folder, kind, str(own[kind]))
+    if isinstance(own.get("coating"), str | Path):
+        own["coating"] = load_coating(own["coating"], folder).model_dump()
+    elif isinstance(own.get("coating"), Coating):
+        own["coating"] = own["coating"].model_dump()
+    if own.get("site", inherited.get("site")) != inherited.get("site"):
+        # The papers' factor matches their site's erosion rate. It says nothing about another site.
+        own.setdefault("exposure_factor", 1.0)
+    merged = inherited | own
+    for key, value in own.items():
+        if isinstance(value, dict) and isinstance(inherited.get(key), dict):
+            merged[key] = inherited[key] | value
+    return merged
