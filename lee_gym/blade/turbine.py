@@ -1,0 +1,101 @@
+"""A turbine as the simulation sees it: where the blade erodes, how fast it turns, and what erosion costs in power."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from ..errors import InputError, check_number
+from ..files.stored import locate, read_stored, write_stored
+from ..units import DAMAGE_LEVELS, MAX_STATIONS, WIND_BIN_M_S, WIND_BINS
+
+FORMAT_VERSION = 1
+MAX_TIP_SPEED_M_S = 200
+MAX_POWER_KW = 100_000
+_MAX_FILE_BYTES = 2**22
+_ARRAYS = ("station_radii_m", "curve_wind_m_s", "curve_rotor_rpm", "power_kw", "loss_kw")
+_DETAILS = ("name", "hub_height_m", "cut_in_m_s", "cut_out_m_s", "source")
+
+
+def check_wind_range(cut_in_m_s: float, cut_out_m_s: float) -> None:
+    """The turbine must stand still in the last wind bin, which holds all faster wind."""
+    check_number("cut-in wind speed (m/s)", cut_in_m_s, 0.5, 10)
+    check_number("cut-out wind speed (m/s)", cut_out_m_s, cut_in_m_s + 1, (WIND_BINS - 1) * WIND_BIN_M_S)
+
+
+@dataclass(frozen=True, eq=False)
+class Turbine:
+    """Power tables over the wind bins of ``lee_gym.units``. The arrays are read-only."""
+
+    name: str
+    hub_height_m: float
+    cut_in_m_s: float
+    cut_out_m_s: float
+    station_radii_m: np.ndarray  # (stations,) from the rotor's axis, rising
+    curve_wind_m_s: np.ndarray  # (points,) rising
+    curve_rotor_rpm: np.ndarray  # (points,)
+    power_kw: np.ndarray  # (WIND_BINS,) clean electrical power, averaged over each bin
+    loss_kw: np.ndarray  # (stations, DAMAGE_LEVELS, WIND_BINS) lost power; the stations' losses add up
+    source: str = ""  # credit for the data behind the tables
+
+    def __post_init__(self) -> None:
+        for field in _ARRAYS:
+            array = np.array(getattr(self, field), dtype=np.float64, order="C")
+            if not np.isfinite(array).all():
+                raise InputError(f"{field} must hold only finite numbers")
+            array.flags.writeable = False
+            object.__setattr__(self, field, array)
+        if not isinstance(self.name, str) or not isinstance(self.source, str):
+            raise InputError("name and source must be text")
+        check_number("hub height (m)", self.hub_height_m, 10, 400)
+        check_wind_range(self.cut_in_m_s, self.cut_out_m_s)
+        self._check_rotor()
+        self._check_tables()
+
+    def _check_rotor(self) -> None:
+        radii, wind, rpm = self.station_radii_m, self.curve_wind_m_s, self.curve_rotor_rpm
+        if radii.ndim != 1 or not 1 <= radii.size <= MAX_STATIONS or (np.diff(radii, prepend=0) <= 0).any():
+            raise InputError(f"station_radii_m must be 1 to {MAX_STATIONS} positive, rising radii")
+        if wind.ndim != 1 or wind.size < 2 or wind.shape != rpm.shape or (np.diff(wind) <= 0).any():
+            raise InputError("the rotor speed curve needs two or more points, at rising wind speeds")
+        if rpm.min() < 0 or not 0 < self.max_local_speed_m_s <= MAX_TIP_SPEED_M_S:
+            raise InputError(
+                f"rotor speeds of {rpm.min():g} to {rpm.max():g} rpm at a radius of {radii[-1]:g} m are impossible: "
+                f"the blade must turn forwards, at up to {MAX_TIP_SPEED_M_S} m/s"
+            )
+
+    def _check_tables(self) -> None:
+        power, loss = self.power_kw, self.loss_kw
+        if power.shape != (WIND_BINS,) or power.min() < 0 or not 0 < power.max() <= MAX_POWER_KW:
+            raise InputError(f"power_kw must be {WIND_BINS} values from 0 to {MAX_POWER_KW:,} kW, not all 0")
+        shape = (self.station_radii_m.size, DAMAGE_LEVELS, WIND_BINS)
+        if loss.shape != shape:
+            raise InputError(f"loss_kw must have the shape {shape}, not {loss.shape}")
+        if loss[:, 0].any():
+            raise InputError("loss_kw must be 0 for a clean station")
+        if (loss.sum(axis=0) > power + 1e-6).any() or np.abs(loss).max() > power.max():
+            raise InputError("loss_kw exceeds the clean power")
+
+    @property
+    def max_local_speed_m_s(self) -> float:
+        """The speed of the outermost station at the highest rotor speed."""
+        return float(self.curve_rotor_rpm.max() * np.pi / 30 * self.station_radii_m[-1])
+
+    def rotor_speed_rad_s(self, wind_m_s: np.ndarray) -> np.ndarray:
+        """Rotor speed at hub-height wind speeds: linear between the curve's points, 0 outside cut-in to cut-out."""
+        wind = np.asarray(wind_m_s, dtype=np.float64)
+        running = (wind >= self.cut_in_m_s) & (wind <= self.cut_out_m_s)
+        return np.where(running, np.interp(wind, self.curve_wind_m_s, self.curve_rotor_rpm) * np.pi / 30, 0.0)
+
+
+def save_turbine(turbine: Turbine, path: str | Path) -> None:
+    """Write a turbine file, which a scenario takes as ``turbine: PATH``."""
+    arrays = {field: getattr(turbine, field) for field in _ARRAYS}
+    write_stored(path, "turbine", FORMAT_VERSION, arrays, {field: getattr(turbine, field) for field in _DETAILS})
+
+
+def load_turbine(name_or_path: str | Path) -> Turbine:
+    """Open a shipped turbine (``nrel5mw``, ``iea15mw``) or a file from ``lee turbine build``."""
+    with read_stored(locate("turbine", name_or_path), "turbine", FORMAT_VERSION, _MAX_FILE_BYTES) as stored:
+        details = {field: stored.details[field] for field in _DETAILS}
+        return Turbine(**details, **{field: stored.arrays[field] for field in _ARRAYS})
