@@ -1,0 +1,25 @@
+"""Columns of text cells, grouped by how they are spelled so that each spelling is examined once."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+TEXT = np.dtypes.StringDType()
+
+_DIGITS_TO_ZERO = str.maketrans("123456789", "0" * 9)
+_CHUNK = 200_000
+
+
+def by_shape(cells: np.ndarray) -> Iterator[tuple[str, np.ndarray]]:
+    """Yield each shape (a cell with every digit written as 0) and the rows that have it, a chunk at a time."""
+    for start in range(0, len(cells), _CHUNK):
+        shapes = "\0".join(cells[start : start + _CHUNK].tolist()).translate(_DIGITS_TO_ZERO).split("\0")
+        code_of = {shape: code for code, shape in enumerate(dict.fromkeys(shapes))}
+        codes = np.fromiter(map(code_of.__getitem__, shapes), np.int32, len(shapes))
+        groups = np.split(np.argsort(codes, kind="stable") + start, np.cumsum(np.bincount(codes))[:-1])
+        yield from zip(code_of, groups, strict=True)
+
+
+def shown(cell: str) -> str:
+    """Quote a cell for a message."""
+    return repr(cell if len(cell) <= 60 else cell[:57] + "...")

@@ -1,0 +1,337 @@
+"""The one reader of tables: CSV, TSV, aligned text and xlsx, as people really save them. See docs/tables.md.
+
+    table = read_table(path, {"turbine": ["wtg"], "date": []}, optional={"damage": ["severity"]})
+    problems: list[Problem] = []
+    names = table.text("turbine")
+    months = table.dates("date", date_order, months=True, problems=problems)
+    if "damage" in table:
+        damage = table.numbers("damage", allow_empty=True, problems=problems)
+        problems += table.problems("damage", damage < 0, "is negative")
+    table.refuse(problems)  # one InputError that lists them by line; nothing happens if there are none
+
+Without ``problems``, each call raises for its own column's bad cells.
+"""
+
+import csv
+import math
+import re
+import unicodedata
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import dropwhile, islice
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..errors import InputError
+from ..units import MONTH_NAMES
+from .atomic import replacing
+from .cells import TEXT, shown
+from .dates import Dates, parse_dates
+from .numbers import decimal_marks, is_number, parse_numbers
+from .sheets import Row, Sheet, import_openpyxl, sheets_of
+from .text import unpack
+
+Columns = Mapping[str, Sequence[str]] | Sequence[str]  # names, or each name with its aliases
+
+_PROBLEMS_SHOWN = 20
+_CHUNK_CELLS = 20_000
+_MAX_CELLS = 100_000_000
+_UNIT = re.compile(r"[(\[]([^()\[\]]*)[)\]]\s*$")
+_BARE_UNITS = frozenset({"m", "mm", "m/s", "km/h", "kn", "kt", "knots", "mm/h", "deg", "rpm", "kw", "mw", "%"})
+
+
+class Problem(NamedTuple):
+    line: int
+    column: str  # as the file heads it
+    cause: str
+
+    def __str__(self) -> str:
+        return f"line {self.line}, {self.column}: {self.cause}"
+
+
+def plain_name(heading: str) -> str:
+    """A heading without case, spaces or punctuation: ``Wind Speed [m/s]`` and ``wind_speed_m_s`` are the same."""
+    return "".join(filter(str.isalnum, unicodedata.normalize("NFKC", heading).casefold()))
+
+
+def split_unit(heading: str) -> tuple[str, str | None]:
+    """Split ``Power [kW]`` into its name and its unit."""
+    unit = _UNIT.search(heading)
+    return (heading[: unit.start()].strip(" _"), unit[1].strip()) if unit else (heading, None)
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    """The rows under a header. Columns are asked for by the names given to `read_table`; ``name in table`` works."""
+
+    name: str  # of the file, for messages
+    lines: np.ndarray  # each row's line in the file, or its row in the sheet, from 1
+    headings: dict[str, str]  # each column as the file heads it
+    cells: dict[str, np.ndarray]  # trimmed text
+    separator: str | None = None
+
+    def __len__(self) -> int:
+        return len(self.lines)
+
+    def __contains__(self, column: str) -> bool:
+        return column in self.cells
+
+    def unit(self, column: str) -> str | None:
+        """The unit in brackets after the heading, or in a row of units below it, as written."""
+        return split_unit(self.headings[column])[1]
+
+    def text(self, column: str) -> list[str]:
+        """The cells as written, trimmed. ``007`` and ``NA`` stay as they are, and an empty cell is ``""``."""
+        return self.cells[column].tolist()
+
+    def numbers(
+        self, column: str, *, allow_empty: bool = False, small: bool = False, problems: list[Problem] | None = None
+    ) -> np.ndarray:
+        """Finite floats, with NaN for bad cells and for empty ones (also NA, NaN, -), which are bad unless allowed.
+
+        ``35%`` is 0.35, or 35 under a heading that says percent. Whether 1,234 is about one or about a thousand is
+        settled by the table's other numbers or else refused; ``small`` says that the quantity never reaches 1000.
+        """
+        percent = 1 if re.search("%|percent|pct", self.headings[column], re.IGNORECASE) else 0.01
+        values, bad, undecided = parse_numbers(self.cells[column], {".", ","} if small else set(), percent)
+        if undecided.any():
+            marks = decimal_marks(self.cells[column]) or self._decimal_marks
+            values, bad, undecided = parse_numbers(self.cells[column], marks if len(marks) == 1 else set(), percent)
+            if not marks and self.separator != ";":  # only where the comma is a decimal mark does 1.234 mean 1234
+                pointed = np.strings.find(self.cells[column], ".") >= 0
+                values[pointed] = parse_numbers(self.cells[column][pointed], {"."}, percent)[0]
+                undecided &= ~pointed
+        found = self.problems(column, bad, "is not a number")
+        advice = "may have a decimal mark or a thousands mark: write it without thousands marks, or add a decimal"
+        found += self.problems(column, undecided, advice)
+        if not allow_empty:
+            found += self.problems(column, np.isnan(values) & ~bad & ~undecided, "is not a number")
+        self._report(found, problems)
+        return values
+
+    def dates(
+        self,
+        column: str,
+        date_order: str | None = None,
+        *,
+        months: bool = False,
+        allow_empty: bool = False,
+        problems: list[Problem] | None = None,
+    ) -> np.ndarray:
+        """datetime64[s] as written (a stated time zone is not applied), with NaT for empty and bad cells.
+
+        With ``months`` the result is datetime64[M], and cells such as 2026-09 or Sep 2026 are good too.
+        ``date_order`` is "dmy", "mdy" or None; where it is needed and unknown, InputError names ``--date-order``.
+        """
+        dates = self.timestamps(column, date_order, months=months)
+        advice = f"is not a date in the order {date_order}" if date_order else "is not a date such as 2026-09-30"
+        found = self.problems(column, dates.bad if allow_empty else np.isnat(dates.time), advice)
+        if not months:
+            found += self.problems(column, dates.month_only, "has no day")
+            dates.time[dates.month_only] = np.datetime64("NaT")
+        self._report(found, problems)
+        return dates.time.astype("M8[M]") if months else dates.time
+
+    def timestamps(self, column: str, date_order: str | None = None, *, months: bool = False) -> Dates:
+        """All that `parse_dates` finds, offsets from UTC included. Only an undecided date order is refused."""
+        dates = parse_dates(self.cells[column], date_order)
+        if dates.undecided.any():
+            row = int(dates.undecided.argmax())
+            cell = self.cells[column][row : row + 1]
+            first, second = (parse_dates(cell, order).time[0].item() for order in ("dmy", "mdy"))
+            doubt = "is in an order that the other dates contradict or leave open"
+            if first and second and first != second:
+                readings = [f"{'in' if months else t.day} {MONTH_NAMES[t.month - 1]} {t.year}" for t in (first, second)]
+                doubt = f"may be {readings[0]} or {readings[1]}"
+            raise InputError(
+                f"{self.name}, line {self.lines[row]}: the date {shown(cell[0])} {doubt}; "
+                "give --date-order dmy or --date-order mdy, or write dates as 2026-09-30"
+            )
+        return dates
+
+    def problems(self, column: str, where: np.ndarray, cause: str) -> list[Problem]:
+        """One problem for each row in the mask ``where``, reading "'-3' is negative" for the cause "is negative"."""
+        heading = split_unit(self.headings[column])[0]
+        return [
+            Problem(line, heading, f"{shown(cell)} {cause}" if cell else "the cell is empty")
+            for line, cell in zip(self.lines[where].tolist(), self.cells[column][where].tolist(), strict=True)
+        ]
+
+    def refuse(self, problems: Collection[Problem]) -> None:
+        """Raise one InputError that lists the problems by line, if there are any."""
+        if len(problems) == 1:
+            raise InputError(f"{self.name}, {next(iter(problems))}")
+        if problems:
+            listed = [f"  {problem}" for problem in sorted(problems)[:_PROBLEMS_SHOWN]]
+            more = [f"  and {len(problems) - len(listed):,} more"] if len(problems) > len(listed) else []
+            raise InputError("\n".join([f"{self.name} has {len(problems):,} bad cells:", *listed, *more]))
+
+    def _report(self, found: list[Problem], problems: list[Problem] | None) -> None:
+        if problems is None:
+            self.refuse(found)
+        else:
+            problems.extend(found)
+
+    @cached_property
+    def _decimal_marks(self) -> set[str]:
+        return set().union(*map(decimal_marks, self.cells.values()))
+
+
+def read_table(
+    path: str | Path, columns: Columns, optional: Columns = (), *, sheet: str | None = None, allow_empty: bool = False
+) -> Table:
+    """Read the table whose header holds all of ``columns``, and those of ``optional`` that it has.
+
+    A heading matches a name or alias whatever its case, spaces and punctuation, with or without a unit in brackets;
+    where several match, the earlier alias wins. Rows above the header, empty rows and ``#`` comments are skipped.
+    In a workbook the table is the only one that matches, or the one on ``sheet``. A table without rows is refused
+    unless ``allow_empty``. Raises InputError, which names the missing columns and the headings found.
+    """
+    required = _with_aliases(columns)
+    wanted = required | _with_aliases(optional)
+    files = unpack(path)
+    if len(files) != 1:
+        raise InputError(f"{path}: the archive holds {len(files)} files; unpack it and name one")
+    sheets = sheets_of(*files[0])
+    if sheet is not None and any(candidate.title for candidate in sheets):
+        titles = ", ".join(repr(candidate.title) for candidate in sheets)
+        sheets = [candidate for candidate in sheets if plain_name(candidate.title) == plain_name(sheet)]
+        if not sheets:
+            raise InputError(f"{path}: no sheet is named {sheet!r}; it has {titles}")
+
+    def merit(candidate: tuple[Sheet, Row, dict[str, list[int]]]) -> tuple[int, int, bool]:
+        found = candidate[2].keys()
+        return len(found & required.keys()), len(found), candidate[0].separator != " " and len(candidate[1][1]) > 1
+
+    candidates = [(each, row, _match(row[1], wanted)) for each in sheets for row in each.head]
+    if not candidates:
+        raise InputError(f"{path}: the file holds no table")
+    best, header, found = chosen = max(candidates, key=merit)
+    if missing := [name for name in required if name not in found]:
+        names = [name + (f" (or {', '.join(required[name][1:])})" if required[name][1:] else "") for name in missing]
+        headings = ", ".join(shown(cell) for cell in header[1][:30] if cell)
+        raise InputError(f"{best.name}: no column named {'; '.join(names)}. Line {header[0]} has {headings}")
+    if len(titles_found := {c[0].title: None for c in candidates if merit(c) == merit(chosen)}) > 1:
+        raise InputError(f"{path}: the sheets {', '.join(map(repr, titles_found))} all hold such a table; keep one")
+    for name, places in found.items():
+        if len(places) > 1:
+            raise InputError(f"{best.name}, line {header[0]}: {len(places)} columns could be {name}; keep one")
+    table = read_body(best, header, {name: places[0] for name, places in found.items()})
+    if not len(table) and not allow_empty:
+        raise InputError(f"{best.name}: there are no rows under the header on line {header[0]}")
+    return table
+
+
+def _with_aliases(columns: Columns) -> dict[str, list[str]]:
+    return {name: [name, *(columns[name] if isinstance(columns, Mapping) else ())] for name in columns}
+
+
+def _match(cells: list[str], wanted: dict[str, list[str]]) -> dict[str, list[int]]:
+    """The places of the cells that match each name's first alias to be present."""
+    spellings = [{plain_name(cell), plain_name(split_unit(cell)[0])} for cell in cells]
+    found = {}
+    for name, aliases in wanted.items():
+        for alias in map(plain_name, aliases):
+            if places := [place for place, spelled in enumerate(spellings) if alias in spelled]:
+                found[name] = places
+                break
+    return found
+
+
+def headings_with_units(sheet: Sheet, header: Row) -> tuple[list[str], int]:
+    """Return the headings, each with its unit from a row of units below, and the last line that they take."""
+    line, cells = header
+    below_line, below = next((row for row in sheet.head if row[0] > line), (line, []))
+    units = [cell.lstrip("#") for cell in below]
+    bracketed = all(_UNIT.match(unit) for unit in units if unit)
+    bare = any(unit.lower() in _BARE_UNITS for unit in units) and not any(
+        is_number(unit) or unit[:1].isdigit() for unit in units
+    )
+    if not bracketed and not bare:
+        return cells, line
+    units = [unit.strip("()[]") for unit in units] + [""] * len(cells)
+    return [f"{c} ({u})" if u and not _UNIT.search(c) else c for c, u in zip(cells, units, strict=False)], below_line
+
+
+def read_body(sheet: Sheet, header: Row, places: Mapping[str, int]) -> Table:
+    """Read the columns at ``places`` under a header that the caller found in ``sheet.head``."""
+    headings, last_line = headings_with_units(sheet, header)
+    width = len(headings)
+    repeated_header = [cell.strip() for cell in header[1]]
+    rows = dropwhile(lambda row: row[0] <= last_line, sheet.rows())
+    lines: list[np.ndarray] = [np.empty(0, np.int64)]
+    parts = {name: [np.empty(0, TEXT)] for name in places}
+    count = 0
+    while chunk := list(islice(rows, _CHUNK_CELLS // width + 1)):
+        kept = []
+        for row in chunk:
+            cells = row[1]
+            first = cells[0].strip() if cells else ""
+            if not first[:1].isdigit():
+                is_comment = first.startswith("#") and (len(cells) != width or not "".join(cells[1:]).strip())
+                if is_comment or not "".join(cells).strip() or [c.strip() for c in cells] == repeated_header:
+                    continue
+            if len(cells) != width:
+                _fit_row(sheet, row, width)
+            kept.append(row)
+        if (count := count + len(kept) * len(places)) > _MAX_CELLS:
+            raise InputError(f"{sheet.name}: the table is over the limit of {_MAX_CELLS:,} cells")
+        lines.append(np.array([line for line, _ in kept], np.int64))
+        for name, place in places.items():
+            parts[name].append(np.array([cells[place].strip() for _, cells in kept], TEXT))
+    columns = {name: np.concatenate(parts.pop(name)) for name in places}
+    names = {name: headings[place] for name, place in places.items()}
+    return Table(sheet.name, np.concatenate(lines), names, columns, sheet.separator)
+
+
+def _fit_row(sheet: Sheet, row: Row, width: int) -> None:
+    """Pad a short row. Refuse one whose cells may have moved to other columns."""
+    line, cells = row
+    too_long = sheet.separator is not None and "".join(cells[width:]).strip()
+    if too_long or (sheet.separator == " " and any(map(is_number, cells))):
+        advice = "; put quotes round a cell that holds a comma" if sheet.separator == "," else ""
+        raise InputError(f"{sheet.name}, line {line}: {len(cells)} cells under {width} headings{advice}")
+    cells.extend([""] * (width - len(cells)))
+
+
+def write_table(path: str | Path, columns: Mapping[str, Iterable[Any]]) -> None:
+    """Write equally long columns atomically: a workbook if ``path`` ends in .xlsx, otherwise UTF-8 CSV.
+
+    None and NaN become empty cells. Text stays text: in a workbook by its type, and in a CSV by an apostrophe
+    before any text that a spreadsheet would run as a formula.
+    """
+    rows = [list(columns), *zip(*(map(_plain_value, column) for column in columns.values()), strict=True)]
+    with replacing(path) as scratch:
+        if scratch.suffix.lower() == ".xlsx":
+            _write_workbook(str(path), scratch, rows)
+            return
+        is_ascii = all(cell.isascii() for row in rows for cell in row if isinstance(cell, str))
+        # Excel takes a CSV for UTF-8 only if it has the mark.
+        with scratch.open("w", encoding="utf-8" if is_ascii else "utf-8-sig", errors="replace", newline="") as file:
+            csv.writer(file).writerows([_guarded(cell) for cell in row] for row in rows)
+
+
+def _plain_value(value: Any) -> Any:
+    if isinstance(value, np.datetime64):
+        return None if np.isnat(value) else str(value)
+    value = value.item() if isinstance(value, np.generic) else value
+    return None if isinstance(value, float) and not math.isfinite(value) else value
+
+
+def _guarded(cell: Any) -> Any:
+    return f"'{cell}" if isinstance(cell, str) and cell.lstrip().startswith(("=", "+", "-", "@")) else cell
+
+
+def _write_workbook(name: str, scratch: Path, rows: Sequence[Sequence[Any]]) -> None:
+    book = import_openpyxl(name).Workbook()
+    for line, row in enumerate(rows, 1):
+        for place, value in enumerate(row, 1):
+            if isinstance(value, str):
+                text = re.sub("[\0-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]", " ", value)  # XML forbids these
+                book.active.cell(line, place, text).data_type = "s"
+            else:
+                book.active.cell(line, place, value)
+    book.save(scratch)
