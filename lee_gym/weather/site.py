@@ -13,6 +13,7 @@ from ..files.stored import locate, read_stored, write_stored
 from ..units import DAYS_IN_MONTH, STEPS_PER_YEAR, WIND_BINS
 from .chains import BIN_CENTRES_M_S, running_shares, scaled_transitions
 from .checked_arrays import freeze_array
+from .waves import WaveModel
 
 FORMAT_VERSION = 1
 MAX_REPLAY_YEARS = 100
@@ -56,7 +57,7 @@ class Site:
     rain_scale_mm_per_h: np.ndarray
     rain_by_wind: np.ndarray | None = None  # (12, 64): factor on impingement, with mean 1 under wind_shares
     replay: Replay | None = None
-    waves: None = None
+    waves: WaveModel | None = None
     origin: dict[str, Any] = field(default_factory=dict)  # the records behind the fit
 
     def __post_init__(self) -> None:
@@ -117,12 +118,12 @@ class Site:
         return replace(self, rain_by_wind=factors / (self.wind_shares * factors).sum(axis=1, keepdims=True))
 
 
-_PARTS: dict[str, type] = {"replay": Replay}
+_PARTS: dict[str, type] = {"replay": Replay, "waves": WaveModel}
 
 
 def _arrays(owner: Any, prefix: str = "") -> dict[str, np.ndarray]:
     values = {prefix + entry.name: getattr(owner, entry.name) for entry in fields(owner)}
-    return {name: value for name, value in values.items() if isinstance(value, np.ndarray)}
+    return {name: np.asarray(value) for name, value in values.items() if prefix or isinstance(value, np.ndarray)}
 
 
 def save_site(site: Site, path: str | Path) -> None:

@@ -88,3 +88,12 @@ def coarsened(series: Series, step_s: int, *, totals: bool = False) -> Series:
     kept = counts * series.step_s * 2 >= step_s
     time = (slots[kept] * step_s).astype("datetime64[s]")
     return replace(series, time=time, values=values[kept], step_s=step_s, wet_share=None)
+
+
+def monthly_ranks(values: np.ndarray, months: np.ndarray) -> np.ndarray:
+    """Each value's rank among those of its calendar month, strictly between 0 and 1. Ties share their mean rank."""
+    ranks = np.empty(len(values))
+    for month in range(12):
+        _, index, counts = np.unique(values[months == month], return_inverse=True, return_counts=True)
+        ranks[months == month] = (counts.cumsum() - counts / 2)[index] / max(len(index), 1)
+    return ranks
