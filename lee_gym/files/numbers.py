@@ -8,9 +8,10 @@ import numpy as np
 from .cells import by_shape
 
 # What stands in a cell that has no value, in lower case.
-MISSING = frozenset(
-    {"", "na", "n/a", "n.a.", "#n/a", "#nv", "nan", "-nan", "nat", "null", "none", "missing", "mm", "-", "--", "---", "–"}
-)  # fmt: skip
+MISSING = frozenset({
+    "", "na", "n/a", "n.a.", "#n/a", "#nv", "nan", "-nan", "nat", "null", "none", "missing", "mm",
+    "-", "--", "---", "–",
+})  # fmt: skip
 
 _SPACES = " '’\u00a0\u2009\u202f"
 _OTHER_MARK = {".": ",", ",": "."}

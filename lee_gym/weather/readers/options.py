@@ -1,0 +1,64 @@
+"""What a user can say about weather files that do not say it themselves."""
+
+import datetime
+import re
+from dataclasses import dataclass
+from zoneinfo import ZoneInfo
+
+from ...errors import InputError, check_number
+from ...files.dates import check_date_order
+from .quantities import QUANTITIES, Quantity
+
+MAX_HEIGHT_M = 1000
+
+
+@dataclass(frozen=True)
+class ReadOptions:
+    """Each field is the flag of the same name. A unit, height or time zone that a file states holds for that file."""
+
+    time_column: str | None = None  # or "date,time"
+    wind_column: str | None = None  # or "u,v"
+    rain_column: str | None = None
+    wave_column: str | None = None
+    wind_unit: str | None = None
+    rain_unit: str | None = None
+    wave_unit: str | None = None
+    wind_height: float | None = None  # m; among several heights, the nearest is read
+    time_zone: str | None = None
+    date_order: str | None = None
+    latitude: float | None = None
+    longitude: float | None = None
+
+    def __post_init__(self) -> None:
+        for quantity in QUANTITIES:
+            if (unit := self.unit(quantity)) is not None and quantity.unit_named(unit) is None:
+                raise InputError(f"--{quantity.flag}-unit must be one of {', '.join(quantity.units)}, not {unit!r}")
+        if self.wind_height is not None:
+            check_number("--wind-height", self.wind_height, 1, MAX_HEIGHT_M)
+        if (self.latitude is None) != (self.longitude is None):
+            raise InputError("give both --latitude and --longitude")
+        if self.latitude is not None:
+            check_number("--latitude", self.latitude, -90, 90)
+            check_number("--longitude", self.longitude, -180, 360)
+        check_date_order(self.date_order)
+        if self.time_zone is not None:
+            time_zone_named(self.time_zone)
+
+    def column(self, quantity: Quantity) -> str | None:
+        return getattr(self, f"{quantity.flag}_column")
+
+    def unit(self, quantity: Quantity) -> str | None:
+        return getattr(self, f"{quantity.flag}_unit")
+
+
+def time_zone_named(name: str) -> datetime.tzinfo:
+    """The zone for Europe/Berlin, UTC, UTC+1 or -03:30."""
+    if name.upper() in ("UTC", "GMT", "Z"):
+        return datetime.UTC
+    if offset := re.fullmatch(r"(?:UTC|GMT)? ?([-+])(0?\d|1[0-4])(?::?([0-5]\d))?", name.upper()):
+        minutes = int(offset[2]) * 60 + int(offset[3] or 0)
+        return datetime.timezone(datetime.timedelta(minutes=-minutes if offset[1] == "-" else minutes))
+    try:
+        return ZoneInfo(name)
+    except (KeyError, ValueError, OSError) as error:
+        raise InputError(f"--time-zone must be like Europe/Berlin, UTC or UTC+1, not {name!r}") from error
