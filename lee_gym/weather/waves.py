@@ -6,11 +6,10 @@ import numpy as np
 
 from ..errors import InputError, check_integer
 from .checked_arrays import freeze_array
+from .slow_wind import NORMAL_SCORES, SPREAD_TERMS, TREND_TERMS
 
 HIDDEN_UNITS = 4
 INPUTS = 8  # two of the last waves, three of the wind, two of the month, and a constant
-WIND_MEMORY_STEPS = 36
-NORMAL_SCORES = np.linspace(-4, 4, 65)  # where distributions are tabulated
 NOISE_CLASSES = 8
 SHORTEST_STEP_S, LONGEST_STEP_S = 3600, 6 * 3600
 
@@ -27,7 +26,10 @@ class WaveModel:
 
     step_s: int
     wind_quantiles_m_s: np.ndarray  # (12, 65): wind at 10 m, at NORMAL_SCORES
-    wind_memory: np.ndarray  # (36,): partial autocorrelations of the wind's normal score
+    wind_trend: np.ndarray  # (10,): this and the next two are the autoregression of slow_wind.py
+    wind_spread: np.ndarray  # (3,)
+    wind_shocks: np.ndarray  # (65,): quantiles
+    free_scores: np.ndarray  # (65,): the quantiles of its free run
     hidden_weights: np.ndarray  # (8, 4)
     output_weights: np.ndarray  # (5,): the last is the constant
     noise_levels: np.ndarray  # (8,): rising levels at which the residuals' deviation is tabulated
@@ -39,14 +41,21 @@ class WaveModel:
     def __post_init__(self) -> None:
         step_s = check_integer("step_s", np.asarray(self.step_s).item(), SHORTEST_STEP_S, LONGEST_STEP_S)
         object.__setattr__(self, "step_s", step_s)
-        freeze_array(self, "wind_memory", (WIND_MEMORY_STEPS,), -0.9999, 0.9999)
+        freeze_array(self, "wind_trend", (TREND_TERMS,), -1e6, 1e6)
+        freeze_array(self, "wind_spread", (SPREAD_TERMS,), -1e6, 1e6)
         freeze_array(self, "hidden_weights", (INPUTS, HIDDEN_UNITS), -1e6, 1e6)
         freeze_array(self, "output_weights", (HIDDEN_UNITS + 1,), -1e6, 1e6)
         freeze_array(self, "noise_deviations", (NOISE_CLASSES,), 0, 100)
-        table = (12, len(NORMAL_SCORES))
-        rising = dict.fromkeys(("wind_quantiles_m_s", "free_quantiles_m", "wave_quantiles_m"), table)
-        for name, shape in {**rising, "noise_levels": (NOISE_CLASSES,), "level_range": (2,)}.items():
-            if (np.diff(freeze_array(self, name, shape, 0, 1e3)) < -1e-9).any():
+        rising = {
+            **dict.fromkeys(("wind_shocks", "free_scores"), (NORMAL_SCORES.shape, -1e4)),
+            **dict.fromkeys(
+                ("wind_quantiles_m_s", "free_quantiles_m", "wave_quantiles_m"), ((12, len(NORMAL_SCORES)), 0)
+            ),
+            "noise_levels": ((NOISE_CLASSES,), 0),
+            "level_range": ((2,), 0),
+        }
+        for name, (shape, low) in rising.items():
+            if (np.diff(freeze_array(self, name, shape, low, 1e4)) < -1e-9).any():
                 raise InputError(f"{name} must rise")
 
 
@@ -67,11 +76,6 @@ def sigmoid(x: np.ndarray) -> np.ndarray:
     return 0.5 + 0.5 * np.tanh(0.5 * x)
 
 
-def next_autoregression(coefficients: np.ndarray, partial: float) -> np.ndarray:
-    """The coefficients of the next higher order, given its partial autocorrelation (Levinson's recursion)."""
-    return np.append(coefficients - partial * coefficients[::-1], partial)
-
-
 def run_network(model: WaveModel, wind_m_s: np.ndarray, months: np.ndarray, noise: np.ndarray) -> np.ndarray:
     """Run freely from a middling sea. Wind at 10 m, standard normal noise and the heights in m are (steps, runs)."""
     levels = np.empty_like(wind_m_s)
@@ -81,8 +85,8 @@ def run_network(model: WaveModel, wind_m_s: np.ndarray, months: np.ndarray, nois
     lowest, highest = model.level_range
     for first in range(2, len(levels), 128):  # blocks small enough for the cache
         end = min(first + 128, len(levels))
-        winds = (wind_m_s[first - lag : end - lag] for lag in range(3))
-        forcing = np.tensordot(of_weather, weather_inputs(*winds, month=months[first:end, None]), 1)  # type: ignore[misc]
+        now, one_ago, two_ago = (wind_m_s[first - lag : end - lag] for lag in range(3))
+        forcing = np.tensordot(of_weather, weather_inputs(now, one_ago, two_ago, months[first:end, None]), 1)
         for step in range(first, end):
             last = levels[step - 1]
             units = sigmoid(of_waves @ wave_inputs(last, levels[step - 2]) + forcing[:, step - first])
