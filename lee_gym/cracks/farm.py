@@ -1,0 +1,97 @@
+"""The figures of a wind farm and its maintenance. The defaults are the published case study's, in euros."""
+
+from pathlib import Path
+from typing import Any, Self
+
+from pydantic import Field, model_validator
+
+from ..files.stored import check_version
+from ..files.yaml_files import read_yaml, validated, write_yaml
+from .growth import Figures, Growth
+
+FORMAT_VERSION = 1
+MAX_TURBINES = 2000
+STEP_HOURS = 3
+SHIFT_START_HOUR = 6
+SHIFT_HOURS = 12
+_KM_PER_NAUTICAL_MILE = 1.852
+
+
+class Activity(Figures):
+    cost_eur: float = Field(ge=0, le=1e9)
+    hours: float = Field(ge=0.1, le=1000)
+    technicians: int = Field(ge=1, le=100)  # in each shift
+
+
+class Vessels(Figures):
+    count: int = Field(ge=1, le=100)
+    wave_limit_m: float = Field(gt=0, le=30)
+    wind_limit_m_s: float | None = Field(gt=0, le=100)  # at hub height
+    speed_knots: float = Field(ge=1, le=100)
+    day_rate_eur: float = Field(ge=0, le=1e9)
+
+
+class HeavyLiftVessels(Vessels):
+    mobilisation_days: int = Field(ge=0, le=730)
+    mobilisation_eur: float = Field(ge=0, le=1e9)
+
+
+class Farm(Figures):
+    """Each turbine is one critical blade with one crack."""
+
+    turbines: int = Field(80, ge=1, le=MAX_TURBINES)
+    years: int = Field(25, ge=2, le=60)
+    first_inspection_year: int = Field(4, ge=1, le=59)  # after this many years
+    distance_km: float = Field(50.0, ge=0, le=1000)
+    technicians: int = Field(24, ge=2, le=1000)
+    inspection: Activity = Activity(cost_eur=1_000, hours=6, technicians=3)
+    repair: Activity = Activity(cost_eur=10_000, hours=24, technicians=3)
+    replacement: Activity = Activity(cost_eur=400_000, hours=80, technicians=6)
+    crew_vessels: Vessels = Vessels(count=4, wave_limit_m=1.5, wind_limit_m_s=None, speed_knots=20, day_rate_eur=1_000)
+    heavy_lift_vessels: HeavyLiftVessels = HeavyLiftVessels(
+        count=1,
+        wave_limit_m=2,
+        wind_limit_m_s=20,
+        speed_knots=11,
+        day_rate_eur=100_000,
+        mobilisation_days=30,
+        mobilisation_eur=250_000,
+    )
+    growth: Growth = Growth()
+
+    @model_validator(mode="after")
+    def _can_do_the_work(self) -> Self:
+        crew = max(self.inspection.technicians, self.repair.technicians, 2 * self.replacement.technicians)
+        if self.technicians < crew:
+            raise ValueError(f"technicians must be at least {crew}, the largest crew (a replacement takes two shifts)")
+        if self.first_inspection_year >= self.years:
+            raise ValueError("first_inspection_year must be less than years")
+        if 2 * self.transit_hours(self.crew_vessels) > SHIFT_HOURS - 1:
+            raise ValueError("at this distance_km and speed_knots a crew has less than an hour of its shift for work")
+        return self
+
+    def transit_hours(self, vessels: Vessels) -> float:
+        """One way between base and farm."""
+        return self.distance_km / (vessels.speed_knots * _KM_PER_NAUTICAL_MILE)
+
+    def changed(self, changes: dict[str, Any], source: str | Path = "the farm") -> "Farm":
+        """This farm with some figures replaced; a nested mapping replaces only the keys that it has."""
+        content = self.model_dump()
+        for key, value in changes.items():
+            both_nested = isinstance(value, dict) and isinstance(content.get(key), dict)
+            content[key] = content[key] | value if both_nested else value
+        return validated(Farm, content, source)
+
+
+def load_farm(path: str | Path | None) -> Farm:
+    """The default farm, with whatever figures a YAML file gives."""
+    if path is None:
+        return Farm()
+    changes = read_yaml(path)
+    check_version(path, "farm", changes.pop("format_version", FORMAT_VERSION), FORMAT_VERSION)
+    return Farm().changed(changes, path)
+
+
+def save_farm(farm: Farm, path: str | Path) -> None:
+    """Write every figure, for ``--farm``."""
+    write_yaml(path, {"format_version": FORMAT_VERSION, **farm.model_dump()}, "A farm for `lee cracks --farm`.")

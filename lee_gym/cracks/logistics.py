@@ -1,0 +1,154 @@
+"""Vessels and technicians: who goes to which job, and when the weather lets them."""
+
+import math
+from collections import deque
+from collections.abc import Generator
+from dataclasses import dataclass
+from typing import Any
+
+import simpy
+
+from .farm import SHIFT_HOURS, SHIFT_START_HOUR, Farm
+from .farm_weather import LifeWeather
+from .ledger import Event, Ledger
+
+Process = Generator[simpy.Event, Any, None]
+
+_WORTH_A_TRIP_HOURS = 6  # a crew sails for less work than this only to finish a job
+_REST_HOURS = 12
+
+
+@dataclass(eq=False, slots=True)
+class Job:
+    activity: str
+    turbine: int
+    hours_left: float
+    blade_fails_h: float  # work on a cracked blade ends if it fails
+    done: simpy.Event
+
+
+class Logistics:
+    """Each morning hands out technicians and crew vessels: replacements first, then repairs, then inspections."""
+
+    def __init__(self, clock: simpy.Environment, farm: Farm, weather: LifeWeather, ledger: Ledger) -> None:
+        self._clock, self._farm, self._weather, self._ledger = clock, farm, weather, ledger
+        self._ashore = list(range(farm.technicians))
+        self._failed = simpy.Store(clock)
+        self._crew_requests: deque[simpy.Event] = deque()
+        self._queues: dict[str, deque[Job]] = {"repair": deque(), "inspection": deque()}  # in order of priority
+        self._wanted = clock.event()
+        self._transit_h = farm.transit_hours(farm.crew_vessels)
+        clock.process(self._dispatcher())
+        for number in range(farm.heavy_lift_vessels.count):
+            clock.process(self._heavy_lift_vessel(f"HLV {number + 1}"))
+
+    def request(self, activity: str, turbine: int, blade_fails_h: float = math.inf) -> simpy.Event:
+        """Queue a job. The event fires when it is complete, and never if the blade fails first."""
+        job = Job(activity, turbine, getattr(self._farm, activity).hours, blade_fails_h, self._clock.event())
+        if activity == "replacement":
+            self._failed.put(job)
+        else:
+            self._queues[activity].append(job)
+            self._wake()
+        return job.done
+
+    def _wake(self) -> None:
+        if not self._wanted.triggered:
+            self._wanted.succeed()
+
+    def _dispatcher(self) -> Process:
+        day = -1
+        while True:
+            if not self._crew_requests and not any(self._queues.values()):
+                self._wanted = self._clock.event()
+                yield self._wanted
+            day = max(day + 1, math.ceil((self._clock.now - SHIFT_START_HOUR) / 24))
+            yield self._clock.timeout(24 * day + SHIFT_START_HOUR - self._clock.now)
+            size = 2 * self._farm.replacement.technicians
+            while self._crew_requests and len(self._ashore) >= size:
+                self._crew_requests.popleft().succeed([self._ashore.pop() for _ in range(size)])
+            self._send_crew_vessels(day)
+
+    def _send_crew_vessels(self, day: int) -> None:
+        """One trip a vessel, each with one crew to one turbine. All are back by the end of the shift."""
+        workable_h = self._weather.window_hours[day] - 2 * self._transit_h
+        short_day = workable_h < min(_WORTH_A_TRIP_HOURS, SHIFT_HOURS - 2 * self._transit_h)
+        sail_h = 24 * day + self._weather.window_start_h[day]
+        vessels = technicians = 0
+        for activity, queue in self._queues.items():
+            size = getattr(self._farm, activity).technicians
+            still_waiting = []
+            while workable_h > 0 and queue and vessels < self._farm.crew_vessels.count:
+                if technicians + size > len(self._ashore):
+                    break
+                job = queue.popleft()
+                if job.blade_fails_h <= sail_h:
+                    continue
+                if not short_day or job.hours_left <= workable_h:
+                    vessels, technicians = vessels + 1, technicians + size
+                    crew = tuple(self._ashore[technicians - size : technicians])
+                    self._trip(job, f"CTV {vessels}", crew, sail_h, workable_h)
+                if job.hours_left:
+                    still_waiting.append(job)
+            queue.extendleft(reversed(still_waiting))
+
+    def _trip(self, job: Job, vessel: str, crew: tuple[int, ...], sail_h: float, workable_h: float) -> None:
+        arrive_h = sail_h + self._transit_h
+        hours = min(job.hours_left, workable_h)
+        job.hours_left -= hours
+        leave_h = max(arrive_h, min(arrive_h + hours, job.blade_fails_h))
+        if not job.hours_left and leave_h < job.blade_fails_h:
+            self._clock.timeout(leave_h - self._clock.now).callbacks.append(lambda _: job.done.succeed())
+        rate_eur = self._farm.crew_vessels.day_rate_eur
+        self._ledger.crew_vessels_eur += rate_eur
+        self._ledger.downtime_h += leave_h - arrive_h
+        if self._ledger.events is not None:
+            back_h = leave_h + self._transit_h
+            self._ledger.log(Event("trip", job.activity, job.turbine, sail_h, back_h, rate_eur, vessel, crew))
+            self._ledger.log(Event("work", job.activity, job.turbine, arrive_h, leave_h))
+
+    def _heavy_lift_vessel(self, name: str) -> Process:
+        """A failure starts a charter, which lasts until no failed blade is waiting."""
+        clock, vessels = self._clock, self._farm.heavy_lift_vessels
+        while True:
+            job = yield self._failed.get()
+            paid_until_h = clock.now + 24 * vessels.mobilisation_days
+            if paid_until_h >= self._weather.end_h:
+                return
+            self._charge("mobilisation", job, clock.now, paid_until_h, vessels.mobilisation_eur, name)
+            yield clock.timeout(paid_until_h - clock.now)
+            self._crew_requests.append(request := clock.event())
+            self._wake()
+            crew = yield request
+            while job:
+                running_h, back_h = self._voyage(job, name, crew)
+                days = max(0, math.ceil((min(back_h, self._weather.end_h) - paid_until_h) / 24))
+                self._charge("hire", job, paid_until_h, paid_until_h + 24 * days, days * vessels.day_rate_eur, name)
+                paid_until_h += 24 * days
+                yield clock.timeout(running_h - clock.now)
+                job.done.succeed()
+                yield clock.timeout(max(0, back_h - clock.now))
+                job = (yield self._failed.get()) if self._failed.items else None
+            clock.process(self._rest(crew))
+
+    def _voyage(self, job: Job, vessel: str, crew: list[int]) -> tuple[float, float]:
+        """Sail out, replace and sail back, round the clock but only in calm steps. When the last two end."""
+        shifts = tuple(crew[: len(crew) // 2]), tuple(crew[len(crew) // 2 :])
+        transit_h = self._farm.transit_hours(self._farm.heavy_lift_vessels)
+        ends_h = [self._clock.now]
+        for hours in (transit_h + job.hours_left, transit_h):
+            spells = list(self._weather.lift_spells(ends_h[-1], hours))
+            for start_h, end_h in spells:
+                shift = shifts[int((start_h - SHIFT_START_HOUR) // SHIFT_HOURS) % 2]
+                self._ledger.log(Event("trip", job.activity, job.turbine, start_h, end_h, 0.0, vessel, shift))
+            finished = sum(end_h - start_h for start_h, end_h in spells) > hours - 1e-6
+            ends_h.append((spells[-1][1] if spells else ends_h[-1]) if finished else self._weather.end_h + 1)
+        return ends_h[1], ends_h[2]
+
+    def _charge(self, kind: str, job: Job, start_h: float, end_h: float, cost_eur: float, vessel: str) -> None:
+        self._ledger.heavy_lift_eur += cost_eur
+        self._ledger.log(Event(kind, job.activity, job.turbine, start_h, end_h, cost_eur, vessel))
+
+    def _rest(self, crew: list[int]) -> Process:
+        yield self._clock.timeout(_REST_HOURS)
+        self._ashore += crew
