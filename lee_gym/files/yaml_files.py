@@ -13,6 +13,7 @@ from pydantic import BaseModel, ValidationError
 from ..errors import InputError
 from .atomic import write_atomically
 from .limits import MAX_YAML_BYTES, MAX_YAML_DEPTH, MAX_YAML_NODES, check_file
+from .text import to_utf8
 
 Model = TypeVar("Model", bound=BaseModel)
 
@@ -64,13 +65,15 @@ def read_yaml(path: str | Path) -> dict[str, Any]:
     """Read a file that holds one mapping."""
     raw = check_file(path, MAX_YAML_BYTES).read_bytes()
     try:
-        text = raw.decode("utf-8-sig")
+        text = to_utf8(str(path), raw).decode()
         _check_shape(text)
         root = yaml.compose(text, _Loader)
         if not isinstance(root, yaml.MappingNode):
             raise ValueError("expected lines of the form 'key: value'")
         _check_nodes(root)
         return yaml.load(text, _Loader)
+    except InputError:
+        raise
     except yaml.MarkedYAMLError as error:
         line = f"line {error.problem_mark.line + 1}: " if error.problem_mark else ""
         raise InputError(f"{path}: {line}not valid YAML: {error.problem}") from None

@@ -5,7 +5,7 @@ site: fino1 # ours
 turbine: nrel5mw
 coating: GAG20
 weather: chains
-exposure_factor: 2.0 # ours: makes the outermost station's rate average 0.30 a year over coatings, as published
+exposure_factor: 2.164 # ours: makes the outermost station's rate average 0.30 a year over coatings, as published
 drop_velocity: {limit_m_s: 9.65, deficit_m_s: 10.3, decay_per_mm: 0.6, minimum_m_s: 0.5} # ours
 
 life_months: 300

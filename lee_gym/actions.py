@@ -1,0 +1,28 @@
+"""What a policy sees and may do."""
+
+import numpy as np
+
+from .errors import InputError
+
+OPERATE, INSPECT, REPAIR = range(3)
+ACTION_NAMES = ("operate", "inspect", "repair")
+
+# The columns of an observation.
+MONTHS_SINCE_REPAIR, MONTHS_LEFT, DAMAGE, MONTH, RATE = range(5)
+OBSERVATION_NAMES = ("months_since_repair", "months_left", "damage", "month", "rate")
+
+# A finding of 1 after a single month is the fastest erosion that the estimator can conclude.
+MAX_RATE_PER_YEAR = 12.0
+
+
+def check_actions(actions: object, count: int, source: str) -> np.ndarray:
+    """Return ``actions`` as an array if they are ``count`` valid actions. ``source`` opens the error's sentence."""
+    given = np.asarray(actions)
+    if given.shape != (count,):
+        raise InputError(f"{source} actions of shape {given.shape}, where ({count},) is needed")
+    if given.dtype.kind not in "iu":
+        raise InputError(f"{source} actions of type {given.dtype}, where integers are needed")
+    if given.min() < OPERATE or given.max() > REPAIR:
+        wrong = given[(given < OPERATE) | (given > REPAIR)][0]
+        raise InputError(f"{source} the action {wrong}; an action is 0 (operate), 1 (inspect) or 2 (repair)")
+    return given

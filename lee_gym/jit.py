@@ -1,0 +1,36 @@
+"""numba compilation with a cache that survives edits and read-only installs."""
+
+import hashlib
+import sys
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import numba
+
+# Reassociation lets sums over wind bins use vector instructions. NaN, which marks "no measurement", stays legal.
+_OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "fastmath": {"reassoc", "contract"}}
+
+
+@cache
+def _digest(folder: Path) -> str:
+    """A fingerprint of all that a kernel in ``folder`` may call."""
+    package = Path(__file__).parent
+    sources = {*folder.glob("*.py"), *(package / "simulation").glob("*.py"), package / "units.py", Path(__file__)}
+    return hashlib.sha256(b"".join(source.read_bytes() for source in sorted(sources))).hexdigest()[:10]
+
+
+def kernel(function: Callable[..., Any]) -> Any:
+    """Compile a function that Python calls. It releases the GIL, so plain threads can share the work."""
+    # numba notices edits to the function's own file only. The cache's file name comes from this name.
+    function.__qualname__ += "_" + _digest(Path(str(sys.modules[function.__module__].__file__)).parent)
+    try:
+        return numba.njit(cache=True, **_OPTIONS)(function)
+    except RuntimeError:  # nowhere to write a cache: compile in every process
+        return numba.njit(**_OPTIONS)(function)
+
+
+def inner(function: Callable[..., Any]) -> Any:
+    """Compile a function that kernels call. It is cached as a part of them."""
+    return numba.njit(**_OPTIONS)(function)
