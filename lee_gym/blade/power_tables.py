@@ -1,12 +1,14 @@
 """Clean power and the loss per station and damage level, from BEM or from a power curve alone."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
+from scipy.optimize import brentq
 
-from ..errors import InputError
+from ..errors import InputError, check_number
 from ..units import DAMAGE_LEVELS, WIND_BIN_M_S, WIND_BINS
 from .bem import Rotor, element_power_kw
 
@@ -14,6 +16,7 @@ STATIONS = 6
 ERODING_FROM = 2 / 3  # of the tip radius
 REFERENCE_MEAN_WIND_M_S = 9.5  # FINO1 at 90 m
 REFERENCE_WEIBULL_K = 2.3
+_PLATEAU = 0.995  # of a power curve's maximum
 _POINTS_PER_BIN = 5
 _WIND_M_S = (np.arange(WIND_BINS * _POINTS_PER_BIN) + 0.5) * WIND_BIN_M_S / _POINTS_PER_BIN
 _LEVELS = np.linspace(0, 1, DAMAGE_LEVELS)
@@ -99,8 +102,59 @@ def bem_tables(rotor: Rotor, eroded_polars: np.ndarray, control: Control) -> Pow
     return _tabulate(radii, power[0].sum(axis=-1), lost, control)
 
 
+def curve_tables(
+    wind_m_s: np.ndarray, power_kw: np.ndarray, tip_radius_m: float, control: Control, lost_share: float
+) -> PowerTables:
+    """Tables from a power curve alone. Full erosion takes ``lost_share`` of the power available below rated.
+
+    Ours: the stations are six equal rings of the outer third, which share the loss by swept area, and past the knee
+    the available power grows with the cube of the wind.
+    """
+    wind = _WIND_M_S[control.running]
+    power = np.interp(wind, wind_m_s, power_kw)
+    # Published curves wobble about their plateau, and some fall again in storms; erosion costs nothing in either.
+    knee = np.argmax(power_kw >= _PLATEAU * power_kw.max())
+    available = np.where(wind < wind_m_s[knee], power, power_kw[knee] * (wind / wind_m_s[knee]) ** 3)
+    radii = tip_radius_m * (ERODING_FROM + (1 - ERODING_FROM) * (np.arange(STATIONS) + 0.5) / STATIONS)
+    lost = lost_share * (radii / radii.sum())[:, None, None] * _LEVELS[:, None] * available
+    tables = _tabulate(radii, available, lost, replace(control, rated_kw=power_kw[knee]))
+    return tables._replace(power_kw=_bin_means(power, control))
+
+
+def scaled_to_loss(
+    tables_at: Callable[[float], PowerTables], max_scale: float, loss_percent: float, mean_wind_m_s: float
+) -> PowerTables:
+    """The tables at the scale, from 0 to ``max_scale``, where full erosion costs ``loss_percent`` of annual energy."""
+
+    def excess(scale: float) -> float:
+        tables = tables_at(scale)
+        return full_erosion_loss_percent(tables.power_kw, tables.loss_kw, mean_wind_m_s) - loss_percent
+
+    if (most := excess(max_scale)) < 0:
+        raise InputError(f"erosion can cost this rotor at most {most + loss_percent:.1f} %, not {loss_percent:g} %")
+    return tables_at(brentq(excess, 0, max_scale, xtol=1e-7))
+
+
+def binned_curve(wind_m_s: np.ndarray, power_kw: np.ndarray) -> np.ndarray:
+    """A power curve averaged over each wind bin, with no power beyond its ends."""
+    return np.interp(_WIND_M_S, wind_m_s, power_kw, left=0, right=0).reshape(WIND_BINS, -1).mean(axis=1)
+
+
+def annual_energy_mwh(power_kw: np.ndarray, mean_wind_m_s: float = REFERENCE_MEAN_WIND_M_S) -> float:
+    """A year's energy from power by wind bin, in Weibull wind, with no downtime."""
+    return float(power_kw @ weibull_bin_shares(mean_wind_m_s)) * 8760 / 1000
+
+
+def full_erosion_loss_percent(
+    power_kw: np.ndarray, loss_kw: np.ndarray, mean_wind_m_s: float = REFERENCE_MEAN_WIND_M_S
+) -> float:
+    """The share of annual energy lost with every station fully eroded."""
+    lost_mwh = annual_energy_mwh(loss_kw[:, -1].sum(axis=0), mean_wind_m_s)
+    return 100 * lost_mwh / annual_energy_mwh(power_kw, mean_wind_m_s)
+
+
 def weibull_bin_shares(mean_wind_m_s: float = REFERENCE_MEAN_WIND_M_S) -> np.ndarray:
     """The share of time in each wind bin, for a Weibull wind with the reference shape."""
-    scale = mean_wind_m_s / math.gamma(1 + 1 / REFERENCE_WEIBULL_K)
+    scale = check_number("the mean wind speed (m/s)", mean_wind_m_s, 3, 20) / math.gamma(1 + 1 / REFERENCE_WEIBULL_K)
     edges = np.append(np.arange(WIND_BINS) * WIND_BIN_M_S, np.inf)
     return -np.diff(np.exp(-((edges / scale) ** REFERENCE_WEIBULL_K)))

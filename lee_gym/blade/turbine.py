@@ -97,5 +97,5 @@ def save_turbine(turbine: Turbine, path: str | Path) -> None:
 def load_turbine(name_or_path: str | Path) -> Turbine:
     """Open a shipped turbine (``nrel5mw``, ``iea15mw``) or a file from ``lee turbine build``."""
     with read_stored(locate("turbine", name_or_path), "turbine", FORMAT_VERSION, _MAX_FILE_BYTES) as stored:
-        details = {field: stored.details[field] for field in _DETAILS}
-        return Turbine(**details, **{field: stored.arrays[field] for field in _ARRAYS})
+        parts = stored.details | stored.arrays
+        return Turbine(**{field: parts[field] for field in (*_DETAILS, *_ARRAYS)})

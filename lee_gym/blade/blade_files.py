@@ -1,0 +1,204 @@
+"""Blade geometry and polars: plain tables, AeroDyn and XFOIL files, and the IEA reference turbines' workbooks."""
+
+from collections.abc import Sequence
+from itertools import dropwhile, islice, takewhile
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from ..errors import InputError
+from ..files.limits import check_file
+from ..files.sheets import Row, Sheet, sheets_of
+from ..files.tables import Table, plain_name, read_body
+from .columns import ANGLE_UNITS, LENGTH_UNITS, Quantity, read_quantities, rising_rows
+from .polars import full_polar
+
+MAX_BLADE_POINTS = 500
+_MAX_FILE_BYTES = 2**25
+_MAX_ROWS = 20_000
+_POLAR_SUFFIXES = (".dat", ".txt", ".csv", ".tsv", ".pol", ".xlsx")
+_AERODYN_13_HEADER_LINES = 13
+
+_RADIUS = Quantity(("radius", "r"), LENGTH_UNITS, 0, 250)
+_SPAN = Quantity(("span", "BlSpn"), LENGTH_UNITS, 0, 250)
+_CHORD = Quantity(("chord", "BlChord"), LENGTH_UNITS, 0, 15)
+_TWIST = Quantity(("twist", "BlTwist"), ANGLE_UNITS, -45, 60, False)
+_POSITION = Quantity(("spanwise position",), {"r/R": 1}, 0, 1)
+_ANGLE = Quantity(("alpha", "angle of attack", "aoa", "angle"), ANGLE_UNITS, -180.1, 180.1)
+_LIFT = Quantity(("cl", "lift", "lift coefficient"), {"": 1}, -5, 5)
+_DRAG = Quantity(("cd", "drag", "drag coefficient"), {"": 1}, 0, 5)
+_POLAR = {"alpha": _ANGLE, "cl": _LIFT, "cd": _DRAG}
+
+
+class Blade(NamedTuple):
+    radius_m: np.ndarray  # (points,) from the rotor's axis, rising
+    chord_m: np.ndarray
+    twist_deg: np.ndarray
+    airfoils: list[str]
+    airfoil_shares: np.ndarray  # (points, airfoils); each row adds up to 1
+
+
+def _sheets(path: Path) -> list[Sheet]:
+    return sheets_of(str(path), check_file(path, _MAX_FILE_BYTES).read_bytes())
+
+
+def _rows(sheet: Sheet) -> list[Row]:
+    return [row for row in islice(sheet.rows(), _MAX_ROWS) if any(row[1])]
+
+
+def _spaced_rows(sheets: list[Sheet]) -> list[Row]:
+    """The rows of a text file as split at white space; none for a workbook."""
+    rows = next((_rows(sheet) for sheet in sheets if sheet.separator == " "), [])
+    # A sheet keeps a unit in brackets with the word before it, which would join AeroDyn's "(m) (deg)".
+    return [(line, words) for line, cells in rows if (words := " ".join(cells).split())]
+
+
+def _block(name: str, rows: list[Row], columns: dict[str, int]) -> Table:
+    """The table whose header is the first of ``rows``, cut out of a file that also holds other things."""
+    return read_body(Sheet(name, lambda: iter(rows)), rows[0], columns)
+
+
+def _count(rows: list[Row], keyword: str) -> tuple[int, int] | None:
+    """The place and the value of an AeroDyn line such as ``19 NumBlNds``."""
+    for place, (_, cells) in enumerate(rows):
+        if cells[1:2] and cells[1].lower() == keyword.lower() and cells[0].isdecimal() and len(cells[0]) < 7:
+            return place, int(cells[0])
+    return None
+
+
+def _blade_table(path: Path, sheets: list[Sheet]) -> Table:
+    rows = _spaced_rows(sheets)
+    if not (declared := _count(rows, "NumBlNds")):
+        airfoil = Quantity(("airfoil", "aerofoil", "airfoil name", "BlAFID"), {}, 0, 0)
+        return read_quantities(path, {"chord": _CHORD, "twist": _TWIST}, radius=_RADIUS, span=_SPAN, airfoil=airfoil)
+    place, count = declared
+    rows = rows[place + 1 : place + 3 + count]  # under the count stand the names and the units
+    names = {"span": "blspn", "chord": "blchord", "twist": "bltwist", "airfoil": "blafid"}
+    header = [cell.lower() for cell in rows[0][1]] if rows else []
+    if len(rows) < count + 2 or not set(names.values()) <= set(header):
+        raise InputError(f"{path}: expected {count} rows of BlSpn, BlTwist, BlChord and BlAFID under NumBlNds")
+    return _block(str(path), rows, {column: header.index(name) for column, name in names.items()})
+
+
+def _named_airfoils(table: Table, numbered: Sequence[str]) -> list[str]:
+    names = table.text("airfoil")
+    table.refuse(table.problems("airfoil", np.array([not name for name in names]), "is empty"))
+    if not numbered:
+        return names
+    by_number = {str(number): name for number, name in enumerate(numbered, 1)}
+    unknown = np.array([name not in by_number for name in names])
+    table.refuse(table.problems("airfoil", unknown, f"is not the number of one of the {len(numbered)} --airfoils"))
+    return [by_number[name] for name in names]
+
+
+def _blended_airfoils(path: Path, sheets: list[Sheet], position: np.ndarray) -> tuple[list[str], np.ndarray]:
+    """Airfoils from a workbook's list of them by spanwise position, blended linearly in between."""
+    for sheet in sheets:
+        if (
+            sheet.title
+            and sheet.head
+            and [*map(plain_name, sheet.head[0][1][:2])] == ["spanwisepositionrr", "airfoilname"]
+        ):
+            rows = list(takewhile(lambda row: row[1][1:2] not in ([], [""]), _rows(sheet)))
+            table = _block(sheet.name, rows, {"position": 0, "airfoil": 1})
+            listed_at = _POSITION.read(table, "position")
+            if not 2 <= len(table) <= MAX_BLADE_POINTS or (np.diff(listed_at) <= 0).any():
+                raise InputError(f"{sheet.name}: list 2 to {MAX_BLADE_POINTS} airfoils, from the root to the tip")
+            shares = [np.interp(position, listed_at, alone) for alone in np.eye(len(table))]
+            return table.text("airfoil"), np.transpose(shares)
+    raise InputError(f"{path}: no column named airfoil")
+
+
+def read_blade(path: str | Path, hub_radius_m: float, numbered_airfoils: Sequence[str] = ()) -> Blade:
+    """A blade's points. ``numbered_airfoils`` names the airfoils that the file calls 1, 2, ..."""
+    sheets = _sheets(path := Path(path))
+    table = _blade_table(path, sheets)
+    if "radius" not in table and "span" not in table:
+        raise InputError(f"{table.name}: no column named radius (from the rotor's axis) or span (from the blade root)")
+    if not 4 <= len(table) <= MAX_BLADE_POINTS:
+        raise InputError(f"{table.name}: a blade needs 4 to {MAX_BLADE_POINTS} points, not {len(table):,}")
+    column = "radius" if "radius" in table else "span"
+    radius = _RADIUS.read(table, column) if column == "radius" else hub_radius_m + _SPAN.read(table, column)
+    table.refuse(table.problems(column, np.diff(radius, prepend=-1) <= 0, "is not further out than the row above"))
+    if "airfoil" in table:
+        names = _named_airfoils(table, numbered_airfoils)
+        airfoils = list(dict.fromkeys(names))
+        shares = np.array([[float(name == airfoil) for airfoil in airfoils] for name in names])
+    else:
+        airfoils, shares = _blended_airfoils(path, sheets, (radius - radius[0]) / np.ptp(radius))
+    return Blade(radius, _CHORD.read(table, "chord"), _TWIST.read(table, "twist"), airfoils, shares)
+
+
+def _aerodyn_polar_rows(path: Path, rows: list[Row]) -> list[Row] | None:
+    """The lines of an AeroDyn 13 or 15 file that hold its table, or None for another format."""
+    if declared := _count(rows, "NumAlf"):
+        place, count = declared
+        body = [row for row in rows[place + 1 :] if not row[1][0].startswith("!")][:count]
+        tables, whole = (_count(rows, "NumTabs") or (0, 1))[1], len(body) == count
+    elif declared := _count([row for row in rows if row[0] == 4], "Number"):
+        body = [row for row in rows if row[0] > _AERODYN_13_HEADER_LINES]
+        body = list(takewhile(lambda row: row[1][0].upper() != "EOT", body))
+        tables, whole = declared[1], bool(body) and body[-1][1][0].startswith("180")
+    else:
+        return None
+    if tables != 1:
+        raise InputError(f"{path}: the file holds {tables} tables; keep the one at the blade's Reynolds number")
+    if not whole:
+        raise InputError(f"{path}: the table is cut short")
+    return body
+
+
+def _polar_of(table: Table) -> np.ndarray:
+    points = rising_rows(table, "alpha", *(quantity.read(table, column) for column, quantity in _POLAR.items()))
+    try:
+        return full_polar(*points)
+    except InputError as error:
+        raise InputError(f"{table.name}: {error}") from None
+
+
+def _is_polar_header(row: Row) -> bool:
+    first, *others = map(plain_name, row[1][:3])
+    return first.startswith("alpha") and others == ["cl", "cd"]
+
+
+def read_polar(path: str | Path) -> np.ndarray:
+    """One airfoil's polar, on the grid of ``polars.ANGLES_DEG``."""
+    rows = _spaced_rows(_sheets(path := Path(path)))
+    body = _aerodyn_polar_rows(path, rows)
+    from_header = list(dropwhile(lambda row: not _is_polar_header(row), rows))
+    if body is None and from_header[1:] and from_header[1][1][0].startswith("---"):  # XFOIL underlines its header
+        body = from_header[2:]
+    if body is None:
+        return _polar_of(read_quantities(path, _POLAR))
+    rows = [(0, list(_POLAR)), *((line, cells[:3]) for line, cells in body)]
+    return _polar_of(_block(str(path), rows, {column: place for place, column in enumerate(_POLAR)}))
+
+
+def read_polars(source: str | Path, airfoils: Sequence[str]) -> np.ndarray:
+    """Polars (airfoils, 2, angles) from a folder with a file, or a workbook with a sheet, named for each airfoil."""
+    source = Path(source)
+    places: Sequence[tuple[str, Path | Sheet]]
+    if source.is_dir():
+        places = [(file.stem, file) for file in sorted(source.iterdir()) if file.suffix.lower() in _POLAR_SUFFIXES]
+    else:
+        places = [(sheet.title.removeprefix("Airfoil "), sheet) for sheet in _sheets(source) if sheet.title]
+        if not places:
+            raise InputError(f"{source}: --polars takes a folder with a file, or a workbook with a sheet, per airfoil")
+
+    polars = {}
+    for airfoil in dict.fromkeys(airfoils):
+        found = [place for name, place in places if plain_name(name) == plain_name(airfoil)]
+        if len(found) != 1:
+            advice = "; name the numbered airfoils with --airfoils" if airfoil.isdecimal() else ""
+            names = ", ".join(name for name, _ in places[:30]) or "none"
+            raise InputError(f"{source}: {len(found)} polars are named {airfoil!r}, among: {names}{advice}")
+        polars[airfoil] = read_polar(found[0]) if isinstance(found[0], Path) else _sheet_polar(found[0])
+    return np.array([polars[airfoil] for airfoil in airfoils])
+
+
+def _sheet_polar(sheet: Sheet) -> np.ndarray:
+    rows = list(dropwhile(lambda row: not _is_polar_header(row), _rows(sheet)))
+    if not rows:
+        raise InputError(f"{sheet.name}: no table whose first columns are alpha, cl and cd")
+    return _polar_of(_block(sheet.name, rows, {column: place for place, column in enumerate(_POLAR)}))

@@ -1,0 +1,94 @@
+"""``lee erosion``: the forecast for a blade without maintenance."""
+
+import math
+import os
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from ..errors import InputError
+from ..terminal import print_json, print_table, warn
+from .options import AsJson, ScenarioName, Seed
+
+if TYPE_CHECKING:
+    from ..evaluation.forecast import Forecast
+
+_DEFAULT_PLOT = Path("erosion.png")
+_FEWEST_FOR_BANDS = 40  # below, the 2.5th percentile is just the smallest value
+
+
+def _as_json(forecast: "Forecast") -> dict[str, Any]:
+    low, median, high = ([float(y) if math.isfinite(y) else None for y in years] for years in forecast.failure_years)
+    stations = zip(forecast.station_radii_m.tolist(), median, low, high, forecast.failed_share.tolist(), strict=True)
+    keys = ("radius_m", "failure_years", "failure_years_low", "failure_years_high", "failed_share")
+    return {
+        "scenario": forecast.scenario.name,
+        "exposure_factor": forecast.scenario.exposure_factor,
+        "lifetimes": forecast.lifetimes,
+        "coating_uncertainty": forecast.coating_uncertainty,
+        "tip_failure_years": median[-1],
+        "stations": [dict(zip(keys, station, strict=True)) for station in stations],
+        "aep_loss_percent": forecast.aep_loss_percent.median.tolist(),
+        "aep_loss_percent_low": forecast.aep_loss_percent.low.tolist(),
+        "aep_loss_percent_high": forecast.aep_loss_percent.high.tolist(),
+    }
+
+
+def _print_tables(forecast: "Forecast", title: str) -> None:
+    causes = "weather and coating" if forecast.coating_uncertainty else "weather"
+    print(f"{title}. {forecast.lifetimes:,} lives; the bands are those of the {causes}.")
+    beyond = f"> {forecast.scenario.life_months / 12:.3g}"
+    stations = zip(forecast.station_radii_m, forecast.failed_share, *forecast.failure_years, strict=True)
+    rows = [
+        [f"{radius:.1f}", *(f"{y:.1f}" if math.isfinite(y) else beyond for y in years), f"{100 * share:.0f} %"]
+        for radius, share, *years in stations
+    ]
+    print_table(["radius (m)", "2.5 %", "median", "97.5 %", "lives failed"], rows, "\nYears to failure")
+    losses = enumerate(zip(*forecast.aep_loss_percent, strict=True), start=1)
+    rows = [[str(year), *(f"{percent:.2f}" for percent in band)] for year, band in losses]
+    print_table(["year", "2.5 %", "median", "97.5 %"], rows, "\nAnnual energy lost (%)")
+
+
+def command(
+    scenario: ScenarioName = "cs1",
+    coating: Annotated[
+        str | None, typer.Option(help="GAG20, GCG20, 3Layer, GS or a coating file. [default: the scenario's]")
+    ] = None,
+    coating_uncertainty: Annotated[
+        bool, typer.Option("--coating-uncertainty", help="Draw a coating for each life, as well as weather.")
+    ] = False,
+    lifetimes: Annotated[int, typer.Option(help="Lives to simulate.")] = 200,
+    seed: Seed = 0,
+    plot: Annotated[
+        Path | None, typer.Option(help="A .png, .svg or .pdf to write. [default: erosion.png; none with --json]")
+    ] = None,
+    as_json: AsJson = False,
+) -> None:
+    """Forecast a blade without maintenance: years to failure by station, and energy lost by year."""
+    from ..evaluation.forecast import forecast_erosion
+    from ..files.atomic import check_output
+    from ..scenario_file import load_scenario
+
+    if plot is None and not as_json and os.access(".", os.W_OK):
+        plot = _DEFAULT_PLOT
+    if plot and check_output(plot, scenario).suffix.lower() not in (".png", ".svg", ".pdf"):
+        raise InputError(f"--plot must end in .png, .svg or .pdf, not {plot.name!r}")
+    chosen = load_scenario(scenario) if coating is None else load_scenario(scenario, coating=coating)
+    forecast = forecast_erosion(chosen, lifetimes, seed, coating_uncertainty)
+    if lifetimes < _FEWEST_FOR_BANDS:
+        warn(f"with fewer than {_FEWEST_FOR_BANDS} lives the bands are only the smallest and largest values")
+
+    label = f"C1 {chosen.coating.c1:.3g}, C2 {chosen.coating.c2:.3g}" if coating is None else Path(coating).name
+    title = f"{chosen.name} without maintenance, coating {label}, exposure factor {chosen.exposure_factor:.3g}"
+    if as_json:
+        print_json(_as_json(forecast))
+    else:
+        _print_tables(forecast, title)
+    if plot:
+        from ..report.forecast_plot import forecast_figure
+        from ..report.style import save_figure
+
+        save_figure(forecast_figure(forecast, title), plot)
+        if not as_json:
+            print(f"\nWrote {plot}.")
