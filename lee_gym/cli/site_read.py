@@ -89,7 +89,7 @@ def _describe(key: str, result: dict[str, Any]) -> list[str]:
             facts["height"] = "not stated; give --wind-height"
         if "latitude" in source:
             facts["position"] = f"{source['latitude']:g}° N, {source['longitude']:g}° E"
-        facts["time zone"] = source["time_zone"]
+        facts["time"] = f"{source['time_column']}, in {source['time_zone']}"
         facts["time step"] = f"{source['step_s'] / 60:g} min"
         facts["period"] = f"{source['start']} to {source['end']}, {source['count']:,} values"
         gaps = "{count:,}, in all {total_h:,.1f} h, the longest {longest_h:,.1f} h".format(**source["gaps"])

@@ -5,7 +5,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from .cells import by_shape
+from .cells import TEXT, by_shape
 
 # What stands in a cell that has no value, in lower case.
 MISSING = frozenset({
@@ -14,6 +14,7 @@ MISSING = frozenset({
 })  # fmt: skip
 
 _SPACES = " '’\u00a0\u2009\u202f"
+_FULL_WIDTH = str.maketrans("０１２３４５６７８９．，－＋", "0123456789.,-+")
 _OTHER_MARK = {".": ",", ",": "."}
 _SPELLING = {
     mark: re.compile(
@@ -53,18 +54,20 @@ def decimal_marks(cells: np.ndarray) -> set[str]:
 
 
 def parse_numbers(
-    cells: np.ndarray, decimal_marks: set[str], percent: float = 0.01
+    cells: np.ndarray, decimal_marks: set[str], percent: float = 0.01, unit: str | None = None
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """Return the values (NaN where there is none), which cells are no number, and which are like 1,234 and undecided.
 
     In a cell like 1,234 the mark is a decimal mark if it is among ``decimal_marks``, and a thousands mark if only the
-    other one is. A value with a percent sign is multiplied by ``percent``.
+    other one is. A value with a percent sign is multiplied by ``percent``. A cell may end in the column's ``unit``.
     """
     values = np.full(len(cells), np.nan)
     bad, undecided = np.zeros((2, len(cells)), bool)
     for shape, rows in by_shape(cells):
         marks = _possible_marks(shape)
-        if not marks:
+        if not marks and any(tidy := _tidied(cells[rows], shape, unit)):
+            values[rows], bad[rows], undecided[rows] = parse_numbers(np.array(tidy, TEXT), decimal_marks, percent)
+        elif not marks:
             bad[rows] = shape.lower() not in MISSING
         elif not _is_doubtful(shape):
             values[rows] = _convert(cells[rows], shape, marks[0], percent)
@@ -78,6 +81,13 @@ def parse_numbers(
     bad |= np.isinf(values)
     values[bad | undecided] = np.nan
     return values, bad, undecided
+
+
+def _tidied(cells: np.ndarray, shape: str, unit: str | None) -> list[str]:
+    """The cells with ASCII digits and without the unit, or nothing if they are so already."""
+    if unit and shape.endswith(unit) and shape != unit:
+        return [cell.removesuffix(unit).rstrip() for cell in cells.tolist()]
+    return [cell.translate(_FULL_WIDTH) for cell in cells.tolist()] if shape.translate(_FULL_WIDTH) != shape else []
 
 
 def _convert(cells: np.ndarray, shape: str, mark: str, percent: float) -> np.ndarray:

@@ -19,6 +19,7 @@ Row = tuple[int, list[str]]  # the line on which it starts, and its cells
 
 HEAD_ROWS = 200  # how far down a header may stand
 MAX_COLUMNS = 2000
+_MAX_LINE_BYTES = 2**20
 _SEPARATORS = ("\t", ";", ",", "|", " ")
 _WORD = re.compile(r'"([^"]*)"|(\S+(?:\s[(\[][^()\[\]]*[)\]])?)')
 
@@ -52,7 +53,10 @@ def sheets_of(name: str, content: bytes) -> list[Sheet]:
         raise InputError(f"{name}: an old .xls or a password-protected workbook; save it as .xlsx or CSV")
     if content.startswith(b"PK\x03\x04"):
         return _workbook_sheets(name, content)
-    content, _ = to_utf8(name, content)
+    content = to_utf8(name, content)
+    for start in range(0, len(content) - _MAX_LINE_BYTES, _MAX_LINE_BYTES):
+        if all(content.find(end, start, start + _MAX_LINE_BYTES) < 0 for end in (b"\n", b"\r")):
+            raise InputError(f"{name}: not a table: a line is over {_MAX_LINE_BYTES:,} bytes long")
     if declared := re.match(rb'"?sep=([\t -~])"?[,;\t]*[\r\n]', content, re.IGNORECASE):
         separators = [declared[1].decode()] if declared[1] != b'"' else [","]
     else:

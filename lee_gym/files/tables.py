@@ -12,26 +12,24 @@
 Without ``problems``, each call raises for its own column's bad cells.
 """
 
-import csv
-import math
 import re
 import unicodedata
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from itertools import dropwhile, islice
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from ..errors import InputError
 from ..units import MONTH_NAMES
-from .atomic import replacing
 from .cells import TEXT, shown
 from .dates import Dates, parse_dates
 from .numbers import decimal_marks, is_number, parse_numbers
-from .sheets import Row, Sheet, import_openpyxl, sheets_of
+from .sheets import Row, Sheet, sheets_of
+from .table_writer import write_table as write_table
 from .text import unpack
 
 Columns = Mapping[str, Sequence[str]] | Sequence[str]  # names, or each name with its aliases
@@ -40,6 +38,7 @@ _PROBLEMS_SHOWN = 20
 _CHUNK_CELLS = 20_000
 _MAX_CELLS = 100_000_000
 _UNIT = re.compile(r"[(\[]([^()\[\]]*)[)\]]\s*$")
+_CLOCK = re.compile(r"\d\d?:\d\d")
 _BARE_UNITS = frozenset({"m", "mm", "m/s", "km/h", "kn", "kt", "knots", "mm/h", "deg", "rpm", "kw", "mw", "%"})
 
 
@@ -96,13 +95,16 @@ class Table:
         settled by the table's other numbers or else refused; ``small`` says that the quantity never reaches 1000.
         """
         percent = 1 if re.search("%|percent|pct", self.headings[column], re.IGNORECASE) else 0.01
-        values, bad, undecided = parse_numbers(self.cells[column], {".", ","} if small else set(), percent)
+        cells, parse = self.cells[column], partial(parse_numbers, percent=percent, unit=self.unit(column))
+        values, bad, undecided = parse(cells, {".", ","} if small else set())
         if undecided.any():
-            marks = decimal_marks(self.cells[column]) or self._decimal_marks
-            values, bad, undecided = parse_numbers(self.cells[column], marks if len(marks) == 1 else set(), percent)
-            if not marks and self.separator != ";":  # only where the comma is a decimal mark does 1.234 mean 1234
-                pointed = np.strings.find(self.cells[column], ".") >= 0
-                values[pointed] = parse_numbers(self.cells[column][pointed], {"."}, percent)[0]
+            marks = decimal_marks(cells) or self._decimal_marks
+            is_workbook = self.separator is None  # its numeric cells come with points, whatever its text cells have
+            marks = marks - {"."} if is_workbook else marks
+            values, bad, undecided = parse(cells, marks if len(marks) == 1 else set())
+            if is_workbook or (not marks and self.separator != ";"):  # 1.234 is 1234 only beside decimal commas
+                pointed = np.strings.find(cells, ".") >= 0
+                values[pointed] = parse(cells[pointed], {"."})[0]
                 undecided &= ~pointed
         found = self.problems(column, bad, "is not a number")
         advice = "may have a decimal mark or a thousands mark: write it without thousands marks, or add a decimal"
@@ -250,8 +252,10 @@ def headings_with_units(sheet: Sheet, header: Row) -> tuple[list[str], int]:
     bare = any(unit.lower() in _BARE_UNITS for unit in units) and not any(
         is_number(unit) or unit[:1].isdigit() for unit in units
     )
-    if not bracketed and not bare:
-        return cells, line
+    if not bracketed and not bare:  # the first row of values may carry them, as in "3.5 m/s"
+        written = (cell.rpartition(" ") for cell in below)
+        units = [unit if is_number(value) and unit.lower() in _BARE_UNITS - {"%"} else "" for value, _, unit in written]
+        below_line = line
     units = [unit.strip("()[]") for unit in units] + [""] * len(cells)
     return [f"{c} ({u})" if u and not _UNIT.search(c) else c for c, u in zip(cells, units, strict=False)], below_line
 
@@ -260,7 +264,6 @@ def read_body(sheet: Sheet, header: Row, places: Mapping[str, int]) -> Table:
     """Read the columns at ``places`` under a header that the caller found in ``sheet.head``."""
     headings, last_line = headings_with_units(sheet, header)
     width = len(headings)
-    repeated_header = [cell.strip() for cell in header[1]]
     rows = dropwhile(lambda row: row[0] <= last_line, sheet.rows())
     lines: list[np.ndarray] = [np.empty(0, np.int64)]
     parts = {name: [np.empty(0, TEXT)] for name in places}
@@ -270,10 +273,8 @@ def read_body(sheet: Sheet, header: Row, places: Mapping[str, int]) -> Table:
         for row in chunk:
             cells = row[1]
             first = cells[0].strip() if cells else ""
-            if not first[:1].isdigit():
-                is_comment = first.startswith("#") and (len(cells) != width or not "".join(cells[1:]).strip())
-                if is_comment or not "".join(cells).strip() or [c.strip() for c in cells] == repeated_header:
-                    continue
+            if not first[:1].isdigit() and _is_filler(cells, header[1]):
+                continue
             if len(cells) != width:
                 _fit_row(sheet, row, width)
             kept.append(row)
@@ -287,51 +288,25 @@ def read_body(sheet: Sheet, header: Row, places: Mapping[str, int]) -> Table:
     return Table(sheet.name, np.concatenate(lines), names, columns, sheet.separator)
 
 
+def _is_filler(cells: list[str], header: list[str]) -> bool:
+    """An empty row, the header again, or a comment."""
+    cells = [cell.strip() for cell in cells]
+    if not any(cells) or cells == header:
+        return True
+    is_marked_off = len(cells) != len(header) and not cells[0][1:2].isalnum()  # a turbine may be called #7
+    return cells[0].startswith("#") and (is_marked_off or not any(cells[1:]))
+
+
 def _fit_row(sheet: Sheet, row: Row, width: int) -> None:
     """Pad a short row. Refuse one whose cells may have moved to other columns."""
     line, cells = row
+    if sheet.separator == " " and len(cells) == width + 1:
+        clock = next((place for place in range(1, len(cells)) if _CLOCK.match(cells[place])), None)
+        if clock is not None:  # a date and its time under one heading
+            cells[clock - 1 : clock + 1] = [f"{cells[clock - 1]} {cells[clock]}"]
+            return
     too_long = sheet.separator is not None and "".join(cells[width:]).strip()
     if too_long or (sheet.separator == " " and any(map(is_number, cells))):
         advice = "; put quotes round a cell that holds a comma" if sheet.separator == "," else ""
         raise InputError(f"{sheet.name}, line {line}: {len(cells)} cells under {width} headings{advice}")
     cells.extend([""] * (width - len(cells)))
-
-
-def write_table(path: str | Path, columns: Mapping[str, Iterable[Any]]) -> None:
-    """Write equally long columns atomically: a workbook if ``path`` ends in .xlsx, otherwise UTF-8 CSV.
-
-    None and NaN become empty cells. Text stays text: in a workbook by its type, and in a CSV by an apostrophe
-    before any text that a spreadsheet would run as a formula.
-    """
-    rows = [list(columns), *zip(*(map(_plain_value, column) for column in columns.values()), strict=True)]
-    with replacing(path) as scratch:
-        if scratch.suffix.lower() == ".xlsx":
-            _write_workbook(str(path), scratch, rows)
-            return
-        is_ascii = all(cell.isascii() for row in rows for cell in row if isinstance(cell, str))
-        # Excel takes a CSV for UTF-8 only if it has the mark.
-        with scratch.open("w", encoding="utf-8" if is_ascii else "utf-8-sig", errors="replace", newline="") as file:
-            csv.writer(file).writerows([_guarded(cell) for cell in row] for row in rows)
-
-
-def _plain_value(value: Any) -> Any:
-    if isinstance(value, np.datetime64):
-        return None if np.isnat(value) else str(value)
-    value = value.item() if isinstance(value, np.generic) else value
-    return None if isinstance(value, float) and not math.isfinite(value) else value
-
-
-def _guarded(cell: Any) -> Any:
-    return f"'{cell}" if isinstance(cell, str) and cell.lstrip().startswith(("=", "+", "-", "@")) else cell
-
-
-def _write_workbook(name: str, scratch: Path, rows: Sequence[Sequence[Any]]) -> None:
-    book = import_openpyxl(name).Workbook()
-    for line, row in enumerate(rows, 1):
-        for place, value in enumerate(row, 1):
-            if isinstance(value, str):
-                text = re.sub("[\0-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]", " ", value)  # XML forbids these
-                book.active.cell(line, place, text).data_type = "s"
-            else:
-                book.active.cell(line, place, value)
-    book.save(scratch)

@@ -54,8 +54,8 @@ def open_zip(name: str, content: bytes) -> zipfile.ZipFile:
     return archive
 
 
-def to_utf8(name: str, content: bytes) -> tuple[bytes, str]:
-    """Return text as UTF-8 without a byte-order mark, and the encoding it was in.
+def to_utf8(name: str, content: bytes) -> bytes:
+    """Return text as UTF-8 without a byte-order mark.
 
     What is neither UTF-8, UTF-16 nor UTF-32 is read as Windows-1252: digits and ASCII are the same in all code pages.
     """
@@ -71,9 +71,8 @@ def to_utf8(name: str, content: bytes) -> tuple[bytes, str]:
     except UnicodeError as error:
         if encoding is not None:
             raise InputError(f"{name}: not a text file, or {encoding} text that is cut short") from error
-        encoding = "windows-1252"
-        content = content.removeprefix(codecs.BOM_UTF8).decode(encoding, errors="replace").encode()
+        content = content.removeprefix(codecs.BOM_UTF8).decode("windows-1252", errors="replace").encode()
     content = content.removeprefix(codecs.BOM_UTF8).rstrip(b"\x1a\0")
     if b"\0" in content:
         raise InputError(f"{name}: not a text file or an xlsx workbook")
-    return content, encoding or "utf-8"
+    return content

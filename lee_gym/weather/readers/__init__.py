@@ -34,17 +34,16 @@ def read_records(paths: Iterable[str | Path] | str | Path, options: ReadOptions 
         for quantity, series in _read_file(path, options):
             found[quantity].append(series)
     for quantity, files in found.items():
-        _check_column_was_found(quantity, files, options)
+        _check_column_was_found(quantity.flag, options.column(quantity), [s.sources[0]["column"] for s in files])
+    clocks = [series.sources[0]["time_column"] for files in found.values() for series in files]
+    _check_column_was_found("time", options.time_column, clocks)
     return Records(**{quantity.key: tuple(series) for quantity, series in found.items()})
 
 
-def _check_column_was_found(quantity: Quantity, files: list[Series], options: ReadOptions) -> None:
+def _check_column_was_found(flag: str, wanted: str | None, read: list[str]) -> None:
     """A named column need not be in every file, but a misspelt one must not pass."""
-    read = [series.sources[0]["column"] for series in files]
-    if (wanted := options.column(quantity)) is not None and not any(
-        places_named([heading], wanted) or places_named(heading.split(", "), wanted) for heading in read
-    ):
-        raise InputError(f"--{quantity.flag}-column: no file has values in a column {wanted!r}")
+    if wanted is not None and not any(places_named([both, *both.split(", ")], wanted) for both in read):
+        raise InputError(f"--{flag}-column: no file has values in a column {wanted!r}")
 
 
 def _read_file(path: str | Path, options: ReadOptions) -> list[tuple[Quantity, Series]]:

@@ -13,6 +13,12 @@ from .quantities import RAIN, WIND
 
 _NINES = (99, 99.9, 99.99, 999, 999.9, 999.99, 9999, 9999.9, 99999, 999999)
 _NEGATIVE_CODES = (-1, -9, -9.9, -9.99, -9.999, -32767, -32768, *(-code for code in _NINES))
+_FAULTS = {
+    "unreadable": "not a number",
+    "impossible": "negative or beyond any record",
+    "no_time": "without a valid time",
+    "conflicting": "repeating a time with another value",
+}
 _PACKING_NOISE_MM = 0.005  # models store dry hours as tiny numbers of either sign
 
 
@@ -25,6 +31,7 @@ class Recorded:
     column: Column
     time: np.ndarray  # datetime64[s], UTC; NaT where the row has none
     parts: list[np.ndarray]  # the column, or u and v, in the file's unit; NaN where empty or unreadable
+    time_column: str
     time_zone: str
     unreadable: np.ndarray | None = None
     wet_time_s: np.ndarray | None = None
@@ -71,6 +78,17 @@ def clean(recorded: Recorded) -> Series:
         wet_share = np.where((share >= 0) & (share <= 1), share, np.nan)
 
     time, values = start_s.astype("M8[s]"), values[rows]
+    dropped = {
+        "missing": int(missing.sum()),
+        "unreadable": int(unreadable.sum()),
+        "impossible": int(impossible.sum()),
+        "no_time": int((~timed).sum()),
+        "duplicate": repeats - conflicts,
+        "conflicting": conflicts,
+    }
+    warnings = [*column.notes, *recorded.notes, *_doubts(where, recorded, start_s, values, step_s)]
+    if faults := [f"{dropped[cause]:,} {text}" for cause, text in _FAULTS.items() if dropped[cause]]:
+        warnings.append(f"dropped from {column.heading}: {', '.join(faults)}")
     source: dict[str, Any] = {
         "file": recorded.file,
         "format": form.name,
@@ -79,22 +97,16 @@ def clean(recorded: Recorded) -> Series:
         "unit_from": column.unit_from,
         **({"height_m": column.height_m, "height_from": column.height_from} if quantity is WIND else {}),
         **(dict(zip(("latitude", "longitude"), recorded.position, strict=True)) if recorded.position else {}),
+        "time_column": recorded.time_column,
         "time_zone": recorded.time_zone,
         "step_s": step_s,
         "start": f"{time[0]}Z" if len(time) else None,
         "end": f"{time[-1]}Z" if len(time) else None,
         "count": len(time),
         "gaps": _gaps(start_s, step_s),
-        "dropped": {
-            "missing": int(missing.sum()),
-            "unreadable": int(unreadable.sum()),
-            "impossible": int(impossible.sum()),
-            "no_time": int((~timed).sum()),
-            "duplicate": repeats - conflicts,
-            "conflicting": conflicts,
-        },
+        "dropped": dropped,
         "out_of_order": int((np.diff(seconds) < 0).sum()),
-        "warnings": [*column.notes, *recorded.notes, *_doubts(where, recorded, start_s, values, step_s)],
+        "warnings": warnings,
     }
     return Series(time, values, step_s, column.height_m, wet_share, (source,))
 

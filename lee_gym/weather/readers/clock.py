@@ -5,7 +5,6 @@ import re
 from dataclasses import replace
 
 import numpy as np
-import pandas as pd
 
 from ...errors import InputError
 from ...files.cells import TEXT
@@ -138,6 +137,8 @@ def _to_utc(time: np.ndarray, zone: datetime.tzinfo) -> np.ndarray:
     """In the hour that autumn repeats, a time's first appearance is summer time. The hour that spring skips is NaT."""
     if (fixed := zone.utcoffset(None)) is not None:
         return time - int(fixed.total_seconds())
+    import pandas as pd  # slow to import, and only summer time needs it
+
     index = pd.DatetimeIndex(time)
     known = time[~np.isnat(time)]
     is_summer = ~index.duplicated(keep="first" if known[0] <= known[-1] else "last")

@@ -70,6 +70,8 @@ def recognise(headings: list[str], preamble: str, otherwise: Format = PLAIN) -> 
         return OPEN_METEO
     if "nora3" in preamble and "standardname" in preamble:
         return NORA3
+    if names - {"time"} in ({"tp"}, {"swh"}):
+        return ERA5
     # Beside Hs, Tp is the waves' peak period.
     if len(names & (_ERA5_NAMES | {"validtime", "latitude", "expver"})) > 1 and not names & {"hs", "hm0"}:
         return ERA5 if names & _ERA5_NAMES else otherwise

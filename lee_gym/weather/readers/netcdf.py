@@ -64,7 +64,9 @@ def _read(name: str, dataset: Any, options: ReadOptions) -> list[Recorded]:
                 break
         moved = () if point is points[0] else (f"the nearest point has no {column.quantity.label}; read the next",)
         zone = "UTC (the file)"
-        found.append(Recorded(name, form, column, time, parts, zone, position=point[0], notes=notes + moved))
+        found.append(
+            Recorded(name, form, column, time, parts, clock.name, zone, position=point[0], notes=notes + moved)
+        )
     return found
 
 

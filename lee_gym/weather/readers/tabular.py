@@ -60,14 +60,22 @@ def read_tabular(name: str, content: bytes, options: ReadOptions) -> list[Record
         raise InputError(f"{sheet.name}: there are no rows under the header on line {header.row[0]}")
     table, position, notes = _one_place(table, options)
     time, time_zone = read_times(table, form, options, _open_meteo_offset_s(header) if form is OPEN_METEO else None)
+    clock = ", ".join(headings[place] for place in header.time.values())
     found = []
     for column in columns:
         parts, unreadable = _values(table, column)
         wet_time_s = None
         if column.quantity is RAIN and form.wet_time and "wet_time" in table:
             wet_time_s = _numbers(table, "wet_time") * form.wet_time[1]
+        if (
+            column.quantity is RAIN
+            and column.unit_from == "the ERA5 format"
+            and len(columns) > 1
+            and all(parts[0] >= 1)
+        ):
+            continue  # no hour has a metre of rain: this tp is the waves' peak period
         found.append(
-            Recorded(sheet.name, form, column, time, parts, time_zone, unreadable, wet_time_s, position, notes)
+            Recorded(sheet.name, form, column, time, parts, clock, time_zone, unreadable, wet_time_s, position, notes)
         )
     return found
 
@@ -172,7 +180,7 @@ def _values(table: Table, column: Column) -> tuple[list[np.ndarray], np.ndarray]
     """Return the column's numbers, and which rows hold text that is none."""
     parts, unreadable = [], np.zeros(len(table), bool)
     for name in map(str, column.places):
-        values, bad, _ = parse_numbers(table.cells[name], _EITHER_MARK)
+        values, bad, _ = parse_numbers(table.cells[name], _EITHER_MARK, unit=table.unit(name))
         if bad.sum() > max(2, np.count_nonzero(~np.isnan(values))):
             first = table.problems(name, np.arange(len(bad)) == bad.argmax(), "is not a number")[0]
             raise InputError(f"{table.name}, {first}, nor are most of the column's cells")
