@@ -97,3 +97,10 @@ def monthly_ranks(values: np.ndarray, months: np.ndarray) -> np.ndarray:
         _, index, counts = np.unique(values[months == month], return_inverse=True, return_counts=True)
         ranks[months == month] = (counts.cumsum() - counts / 2)[index] / max(len(index), 1)
     return ranks
+
+
+def excerpt(series: Series, start_s: int, end_s: int) -> Series:
+    """The values of a period, with one more on either side, found without a pass over the whole series."""
+    first, last = np.searchsorted(series.time, np.array([start_s, end_s], dtype="datetime64[s]"))
+    part = slice(max(first - 1, 0), last + 1)
+    return replace(series, time=series.time[part], values=series.values[part], wet_share=None)

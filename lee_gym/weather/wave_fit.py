@@ -10,7 +10,7 @@ from . import waves
 from .records import Series
 from .slow_wind import NORMAL_SCORES, fit_slow_wind
 from .synthetic import free_heights, free_scores, map_by_month, step_months
-from .timeline import follows, interpolated, month_of, monthly_ranks, require_months, seconds_of
+from .timeline import follows, month_of, monthly_ranks, require_months
 from .wave_training import WEIGHTS, Stretches, run_stretches, split_weights, trained_weights
 from .waves import NOISE_CLASSES, WaveModel
 
@@ -20,16 +20,10 @@ _CALIBRATION_YEARS = 300
 _SEED = 20_240
 
 
-def fit_waves(wave_height: Series, wind_10m: Series) -> WaveModel:
-    """Fit records with a step of 1 to 6 hours. The same records always give the same model."""
+def fit_waves(wave_height: Series, wind: np.ndarray) -> WaveModel:
+    """Fit heights with a step of 1 to 6 hours, given the wind at 10 m in m/s at their times. Deterministic."""
     if wave_height.step_s > waves.LONGEST_STEP_S:
         raise InputError(f"wave heights come every {wave_height.step_s / 3600:g} hours; the model needs 6 or fewer")
-    wind = interpolated(wind_10m, seconds_of(wave_height))
-    paired = np.isfinite(wind)
-    wave_height, wind = (
-        replace(wave_height, time=wave_height.time[paired], values=wave_height.values[paired]),
-        wind[paired],
-    )
     months, levels, unbroken = month_of(wave_height.time), np.sqrt(wave_height.values), follows(wave_height)
     rows = 3 + np.flatnonzero(unbroken[2:] & unbroken[1:-1] & unbroken[:-2])
     require_months("unbroken wave data with simultaneous wind", months[rows], wave_height.step_s)

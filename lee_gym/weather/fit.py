@@ -1,0 +1,86 @@
+"""Fit a whole site to weather records: the work of ``lee site fit``."""
+
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..errors import InputError
+from ..units import WIND_BIN_M_S, WIND_BINS
+from .pairing import MIN_PAIRED_DAYS, fit_rain_by_wind, recorded_years
+from .rain_fit import fit_rain
+from .records import Records, Series
+from .selection import Selection, account_of, at_height, names_of, select_records
+from .site import Site, check_height, check_shear
+from .timeline import covered_days, excerpt, interpolated, seconds_of
+from .wave_fit import fit_waves
+from .wind_fit import fit_wind
+
+_SHORT_RECORD_DAYS = 3 * 360
+
+
+class Fit(NamedTuple):
+    """A site, the records behind it (wind at hub height), and what the user should know."""
+
+    site: Site
+    wind: Series
+    rain: Series
+    waves: Series | None  # only the heights that have a simultaneous wind, which is ...
+    wind_with_waves_m_s: np.ndarray | None  # ... this, at hub height
+    warnings: list[str]
+
+
+def fit_site(records: Records, hub_height_m: float = 90.0, shear: float = 0.10, keep_records: bool = False) -> Fit:
+    """Fit chains at hub height and, where the records allow, waves, rain by wind and years to replay.
+
+    The same records always give the same site. Raises InputError without wind or rain, or for a month with too little.
+    """
+    hub_height_m, shear = check_height("--hub-height", hub_height_m), check_shear("--shear", shear)
+    chosen = select_records(records, hub_height_m)
+    wind = at_height(chosen.wind, hub_height_m, shear)
+    if (wind.values >= WIND_BINS * WIND_BIN_M_S).mean() > 0.02:
+        raise InputError(
+            f"{names_of(wind)}: at hub height the wind averages {wind.values.mean():.1f} m/s and often passes "
+            f"{WIND_BINS * WIND_BIN_M_S:g} m/s; check --wind-unit, --wind-height and --shear"
+        )
+    site = Site(hub_height_m, shear, fit_wind(wind), *fit_rain(chosen.rain))
+    origin: dict[str, Any] = {"wind": account_of(chosen.wind), "rain": account_of(chosen.rain)}
+    warnings = chosen.warnings + _cautions(chosen, hub_height_m, shear)
+
+    factors = fit_rain_by_wind(chosen.rain, chosen.wind_with_rain, site.wind_shares)
+    if factors is None:
+        warnings.append(
+            f"wind-dependent rain is not fitted: it needs {MIN_PAIRED_DAYS} days of simultaneous wind and rain, "
+            "with 100 wet values"
+        )
+    else:
+        site = site.with_rain_by_wind(factors)
+        origin["wind_with_rain"] = account_of(excerpt(chosen.wind_with_rain, *seconds_of(chosen.rain)[[1, -1]]))
+    if keep_records:
+        replay, origin["replay_years"] = recorded_years(wind, chosen.rain)
+        site = replace(site, replay=replay)
+    if chosen.waves is None or chosen.wind_with_waves is None:
+        return Fit(replace(site, origin=origin), wind, chosen.rain, None, None, warnings)
+
+    wind_10m = interpolated(at_height(chosen.wind_with_waves, 10, shear), seconds_of(chosen.waves))
+    paired = np.isfinite(wind_10m)
+    waves = replace(chosen.waves, time=chosen.waves.time[paired], values=chosen.waves.values[paired])
+    model = fit_waves(waves, wind_10m[paired])
+    origin["waves"] = account_of(waves)
+    site = replace(site, waves=model, origin=origin)
+    return Fit(site, wind, chosen.rain, waves, wind_10m[paired] * (hub_height_m / 10) ** shear, warnings)
+
+
+def _cautions(chosen: Selection, hub_height_m: float, shear: float) -> list[str]:
+    cautions = []
+    used = {"wind": chosen.wind, "rain": chosen.rain, "waves": chosen.waves}
+    if short := [name for name, series in used.items() if series and covered_days(series) < _SHORT_RECORD_DAYS]:
+        cautions.append(f"under 3 years of {', '.join(short)}: each month repeats the luck of those few years")
+    if chosen.wind.step_s > 6 * 3600:
+        cautions.append("wind with a step of over 6 hours lacks its peaks and lulls, so the chains vary too little")
+    if not 0.5 <= (ratio := hub_height_m / (chosen.wind.height_m or hub_height_m)) <= 2:
+        cautions.append(
+            f"the wind was recorded at {chosen.wind.height_m:g} m and is multiplied by {ratio**shear:.2f} to reach "
+            f"{hub_height_m:g} m; that rests on --shear {shear:g} (0.1 suits open sea)"
+        )
+    return cautions
