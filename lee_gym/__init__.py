@@ -16,6 +16,7 @@ _HOMES = {
     "LEEBladeEnv": "env",
     "evaluate": "evaluation.compare",
     "load_agent": "policies.agent",
+    "load_policy": "evaluation.naming",
     "load_scenario": "scenario_file",
 }
 __all__ = sorted(_HOMES)

@@ -29,12 +29,13 @@ def print_table(headings: Sequence[str], rows: Iterable[Sequence[str]], title: s
 
 
 @contextmanager
-def progress_bar(label: str, total: int) -> Iterator[Callable[[int], None]]:
+def progress_bar(label: str, total: int, wanted: bool = True) -> Iterator[Callable[[int], None]]:
     """Show a bar on stderr if that is a terminal, and yield the function that advances it."""
     from rich.console import Console
     from rich.progress import Progress
 
     console = Console(stderr=True)
-    with Progress(console=console, transient=True, disable=not console.is_terminal, redirect_stdout=False) as bar:
+    shown = wanted and console.is_terminal
+    with Progress(console=console, transient=True, disable=not shown, redirect_stdout=False) as bar:
         task = bar.add_task(label, total=total)
         yield lambda done: bar.advance(task, done)

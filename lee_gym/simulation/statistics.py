@@ -41,7 +41,12 @@ class MonthlyStatistics:
 
 @kernel
 def _sample(
-    models: np.ndarray, recorded: np.ndarray, lives: np.ndarray, doses: np.ndarray, steps: np.ndarray, by_bin: np.ndarray
+    models: np.ndarray,
+    recorded: np.ndarray,
+    lives: np.ndarray,
+    doses: np.ndarray,
+    steps: np.ndarray,
+    by_bin: np.ndarray,
 ) -> None:
     model, life, scratch = models[0], lives[0], np.empty(1, WEATHER)
     for age in range(doses.size):

@@ -1,0 +1,55 @@
+"""The file from which a run continues: its settings, its scenario and the trainer's whole state."""
+
+import hashlib
+from pathlib import Path
+from typing import NamedTuple
+
+from lee_gym.errors import InputError
+from lee_gym.files.stored import locate, read_stored, write_stored
+from lee_gym.files.yaml_files import validated
+from lee_gym.scenario import Scenario
+
+from .config import RunConfig
+from .trainer import Trainer
+
+FORMAT_VERSION = 1
+FILE_NAME = "checkpoint.safetensors"
+MAX_BYTES = 2**32
+
+
+class Origin(NamedTuple):
+    config: RunConfig
+    scenario: Scenario
+
+
+def _fingerprints(scenario: Scenario) -> dict[str, str]:
+    """Of the user's own site and turbine, which the checkpoint refers to by path."""
+    paths = {kind: Path(getattr(scenario, kind)) for kind in ("site", "turbine")}
+    own = {kind: locate(kind, path) for kind, path in paths.items() if path.is_absolute()}
+    return {kind: hashlib.sha256(path.read_bytes()).hexdigest() for kind, path in own.items()}
+
+
+def save_checkpoint(trainer: Trainer, folder: Path) -> None:
+    arrays, details = trainer.state()
+    scenario = trainer.model.scenario
+    origin = {
+        "config": trainer.config.model_dump(),
+        "scenario": scenario.model_dump(),
+        "files": _fingerprints(scenario),
+    }
+    write_stored(folder / FILE_NAME, "checkpoint", FORMAT_VERSION, arrays, details | origin)
+
+
+def read_origin(folder: Path) -> Origin:
+    """What the run in ``folder`` was started with."""
+    with read_stored(folder / FILE_NAME, "checkpoint", FORMAT_VERSION, MAX_BYTES) as (_, details, _):
+        config = validated(RunConfig, details["config"], "its settings")
+        origin, files = Origin(config, validated(Scenario, details["scenario"], "its scenario")), details["files"]
+    if files != _fingerprints(origin.scenario):
+        raise InputError(f"cannot resume {folder}: the site's or the turbine's file has changed since the run began")
+    return origin
+
+
+def restore_checkpoint(trainer: Trainer, folder: Path) -> None:
+    with read_stored(folder / FILE_NAME, "checkpoint", FORMAT_VERSION, MAX_BYTES) as (arrays, details, _):
+        trainer.restore(arrays, details)

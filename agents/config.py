@@ -1,0 +1,94 @@
+"""A run's settings, checked before any work starts."""
+
+from typing import Annotated, Literal, Self
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, field_validator, model_validator
+
+from lee_gym.policies.features import FEATURES
+
+Share = Annotated[float, Field(ge=0, le=1)]
+
+
+def _whole(value: object) -> object:
+    """Lets people type ``total_months=1e6``."""
+    return int(value) if isinstance(value, float) and value.is_integer() else value
+
+
+Count = Annotated[int, BeforeValidator(_whole), Field(ge=1, le=10**11)]
+
+
+class _Settings(BaseModel):
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
+
+
+class Recipe(_Settings):
+    """How the DQN learns. Months are counted over all envs together."""
+
+    months: Count
+    envs: int = Field(ge=1, le=16384)
+    hidden_layers: tuple[Annotated[int, Field(ge=1, le=4096)], ...] = Field(min_length=1, max_length=8)
+    features: tuple[str, ...] = Field(min_length=1, max_length=32)
+
+    reward: Literal["regret", "cost"]
+    reward_unit_gbp: float = Field(ge=1, le=1e9)
+    sees_failure_penalty: bool
+    fast_coating_shift: float = Field(ge=0, le=4)
+
+    learning_rate: float = Field(gt=0, le=1)
+    final_learning_rate: float = Field(gt=0, le=1)
+    batch_size: int = Field(ge=1, le=65536)
+    updates_per_step: int = Field(ge=1, le=1024)
+    target_copy_months: Count
+    double_q: bool
+    n_steps: int = Field(ge=1, le=64)
+    precision: Literal["auto", "float32", "bfloat16"]
+
+    buffer_months: Count = Field(le=8_000_000)
+    prefill_months: Count
+    priority_alpha: Share
+    priority_beta: Share
+
+    epsilon_start: Share
+    epsilon_end: Share
+    epsilon_months: Count | None
+    select_checkpoint: bool
+
+    @field_validator("features")
+    @classmethod
+    def _known_features(cls, names: tuple[str, ...]) -> tuple[str, ...]:
+        for name in names:
+            if name not in FEATURES:
+                raise ValueError(f"{name!r} is not one of {', '.join(FEATURES)}")
+        return names
+
+    @model_validator(mode="after")
+    def _buffer_holds_a_return(self) -> Self:
+        if self.buffer_months < self.envs * (self.n_steps + 1):
+            raise ValueError("buffer_months must be at least envs × (n_steps + 1)")
+        return self
+
+
+class Validation(_Settings):
+    lifetimes: Count = Field(le=1_000_000)
+    count: int = Field(ge=1, le=1000)
+
+
+class Evaluation(_Settings):
+    lifetimes: Count = Field(le=1_000_000)
+    seed: int = Field(ge=0, lt=2**60)
+    policies: tuple[str, ...] = Field(max_length=40)
+
+
+class RunConfig(_Settings):
+    scenario: str
+    seed: int = Field(ge=0, lt=2**32)
+    gamma: Share
+    total_months: Count
+    resume: str | None
+    init_from: str | None
+    device: str
+    threads: Annotated[int, Field(ge=1, le=1024)] | None
+    checkpoint_seconds: float = Field(ge=0, le=86400)
+    validation: Validation
+    evaluation: Evaluation
+    agent: Recipe

@@ -1,0 +1,88 @@
+"""Proportional prioritised replay (Schaul et al. 2016) for any number of envs."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from stable_baselines3.common.buffers import ReplayBuffer
+
+from .sum_tree import SumTree
+
+PRIORITY_FLOOR = 1e-3  # added to |TD error|, so that every transition can be drawn
+_COLUMNS = ("observations", "next_observations", "actions", "rewards", "dones", "timeouts", "life_weights")
+
+
+class Transitions(NamedTuple):
+    observations: np.ndarray  # (batch, features)
+    actions: np.ndarray  # (batch,)
+    returns: np.ndarray  # (batch,): the discounted rewards of up to n steps
+    next_observations: np.ndarray  # (batch, features): after those steps
+    discounts: np.ndarray  # (batch,): of the value there; 0 if the episode has terminated
+
+
+class PrioritizedReplay(ReplayBuffer):
+    """SB3's buffer with a priority for each (slot, env), whose index is ``slot * n_envs + env``.
+
+    An env's ``info["life_weight"]`` (1 if absent) says how much its episode counts, which undoes any oversampling.
+    """
+
+    def __init__(self, *args: Any, alpha: float, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.alpha = alpha
+        self.life_weights = np.ones((self.buffer_size, self.n_envs), np.float32)
+        self.tree = SumTree(self.buffer_size * self.n_envs)
+        self._unscored_slots = 0
+
+    def add(self, obs: Any, next_obs: Any, action: Any, reward: Any, done: Any, infos: list[dict[str, Any]]) -> None:
+        """Store one step of every env. It has the priority 1 until its TD error is known."""
+        self.life_weights[self.pos] = [info.get("life_weight", 1.0) for info in infos]
+        self.tree.set(self.pos * self.n_envs + np.arange(self.n_envs), np.ones(self.n_envs))
+        self._unscored_slots = min(self._unscored_slots + 1, self.buffer_size)
+        super().add(obs, next_obs, action, reward, done, infos)
+
+    def take_unscored(self) -> np.ndarray:
+        """The indices stored since the last call."""
+        count, self._unscored_slots = self._unscored_slots, 0
+        return np.arange((self.pos - count) * self.n_envs, self.pos * self.n_envs) % len(self.tree.priorities)
+
+    def set_errors(self, indices: np.ndarray, td_errors: np.ndarray) -> None:
+        counted = np.abs(td_errors) * self.life_weights.reshape(-1)[indices]
+        self.tree.set(indices, (counted.astype(float) + PRIORITY_FLOOR) ** self.alpha)
+
+    def draw(self, count: int, beta: float, random: np.random.Generator) -> tuple[np.ndarray, np.ndarray]:
+        """Indices with chance P ∝ |TD error|^α, one from each equal slice of the mass, and weights (N · P)^-β."""
+        total = self.tree.total
+        indices = self.tree.find((np.arange(count) + random.random(count)) * (total / count))
+        weights = (self.size() * self.n_envs * self.tree.priorities[indices] / total) ** -beta
+        return indices, (weights * self.life_weights.reshape(-1)[indices]).astype(np.float32)
+
+    def gather(self, indices: np.ndarray, gamma: float, n_steps: int) -> Transitions:
+        """The transitions at ``indices``, each extended to n steps, to its episode's end or to the newest step."""
+        slots, envs = np.divmod(indices, self.n_envs)
+        last, returns = slots, self.rewards[slots, envs]
+        discounts = np.full(len(indices), gamma, np.float32)
+        for _ in range(n_steps - 1):
+            following = (last + 1) % self.buffer_size
+            goes_on = (self.dones[last, envs] == 0) & (following != self.pos)
+            last = np.where(goes_on, following, last)
+            returns += goes_on * discounts * self.rewards[last, envs]
+            discounts[goes_on] *= gamma
+        discounts *= 1 - self.dones[last, envs] * (1 - self.timeouts[last, envs])
+        actions = self.actions[slots, envs, 0]
+        return Transitions(
+            self.observations[slots, envs], actions, returns, self.next_observations[last, envs], discounts
+        )
+
+    def state(self) -> dict[str, np.ndarray]:
+        filled = self.size()
+        return {name: getattr(self, name)[:filled] for name in _COLUMNS} | {
+            "priorities": self.tree.priorities[: filled * self.n_envs],
+            "cursor": np.array([self.pos, self.full, self._unscored_slots]),
+        }
+
+    def restore(self, state: dict[str, np.ndarray]) -> None:
+        self.pos, full, self._unscored_slots = state["cursor"].tolist()
+        self.full = bool(full)
+        for name in _COLUMNS:
+            getattr(self, name)[: self.size()] = state[name]
+        indices = np.arange(self.size() * self.n_envs)
+        self.tree.set(indices, state["priorities"].reshape(indices.shape))

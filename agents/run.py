@@ -1,0 +1,101 @@
+"""A run from its settings to its folder: train, save, evaluate."""
+
+import json
+import sys
+import time
+from contextlib import closing
+from pathlib import Path
+from typing import Any
+
+import torch
+from rich.console import Console
+from rich.progress import MofNCompleteColumn, Progress
+
+from lee_gym.errors import InputError
+from lee_gym.evaluation.compare import plan_study
+from lee_gym.evaluation.naming import SOLVED_NAMES, load_policy
+from lee_gym.evaluation.table import print_comparison
+from lee_gym.files.atomic import write_atomically
+from lee_gym.files.yaml_files import write_yaml
+from lee_gym.policies.agent import load_agent, save_agent
+from lee_gym.scenario import Scenario
+
+from . import checkpoint
+from .board import Board
+from .config import RunConfig
+from .stopping import Stopped, noting_signals
+from .trainer import Trainer
+
+AGENT_FILE, EVALUATION_FILE = "agent.safetensors", "evaluation.json"
+
+
+def run(config: RunConfig, scenario: Scenario, folder: Path, threads: int) -> None:
+    """Do all that is left of the run in ``folder``, which may hold a checkpoint of these settings."""
+    _check_device(config.device)
+    for name in config.evaluation.policies:
+        if name.lower() not in SOLVED_NAMES:
+            load_policy(name)
+    resuming = (folder / checkpoint.FILE_NAME).exists()
+    parent = load_agent(config.init_from) if config.init_from and not resuming else None
+
+    torch.set_num_threads(threads)
+    trainer = Trainer(config, scenario, threads)
+    if resuming:
+        checkpoint.restore_checkpoint(trainer, folder)
+    else:
+        if parent is not None:
+            trainer.start_from(parent)
+        write_yaml(folder / "config.yaml", config.model_dump())
+    print(f"Run folder: {folder}\nWatch it with: tensorboard --logdir {folder.parent}", flush=True)
+
+    with closing(Board(folder, trainer.months)) as board:
+        _train(trainer, folder, board)
+        save_agent(trainer.selected_agent(), folder / AGENT_FILE)
+        summary = _evaluate(trainer, folder)
+        own = summary["policies"][0]
+        final = {f"final/{key}": own[key] for key in ("mean", "mean_ratio", "cvar95", "pof") if own[key] is not None}
+        board.log_hparams(config, final, trainer.months)
+    write_atomically(folder / EVALUATION_FILE, json.dumps(summary, indent=2))
+    (folder / checkpoint.FILE_NAME).unlink()  # the buffer is a hundred times the size of everything else
+    print_comparison(summary)
+    print(f"Agent: {folder / AGENT_FILE}", flush=True)
+
+
+def _check_device(device: str) -> None:
+    try:
+        torch.zeros(1, device=device).cpu()
+    except Exception as error:  # torch raises a different kind for each backend that it lacks
+        raise InputError(f"device: torch cannot use {device!r} ({str(error).splitlines()[0][:200]})") from None
+
+
+def _train(trainer: Trainer, folder: Path, board: Board) -> None:
+    console, saved_at = Console(stderr=True), -float("inf")
+    bar = Progress(*Progress.get_default_columns(), MofNCompleteColumn(), "months", console=console)
+    # Adam's moments of idle units decay into subnormal numbers, on which processors are many times slower.
+    torch.set_flush_denormal(True)
+    with noting_signals() as signals, bar:
+        task = bar.add_task("Training", total=trainer.config.total_months, completed=trainer.months)
+        while not trainer.finished:
+            metrics = trainer.advance()
+            board.log(metrics, trainer.months)
+            bar.update(task, completed=min(trainer.months, trainer.config.total_months))
+            if "validation/cost_gbp" in metrics:
+                ratio = metrics["validation/cost_vs_ac-0.3"]
+                print(f"{trainer.months:>11,} months: held-out cost {ratio:.0%} of ac-0.3", file=sys.stderr, flush=True)
+            stopping = signals[:1]
+            if stopping or trainer.finished or time.monotonic() - saved_at >= trainer.config.checkpoint_seconds:
+                checkpoint.save_checkpoint(trainer, folder)
+                saved_at = time.monotonic()
+            if stopping:
+                raise Stopped(stopping[0], folder)
+    if signals:
+        raise Stopped(signals[0], folder)
+
+
+def _evaluate(trainer: Trainer, folder: Path) -> dict[str, Any]:
+    config, settings = trainer.config, trainer.config.evaluation
+    policies = {"dqn": load_agent(folder / AGENT_FILE)} | {name: name for name in settings.policies}
+    study = plan_study(policies, trainer.model.scenario, settings.lifetimes, settings.seed, threads=trainer.threads)
+    summary = study.summary(study.run())
+    training = {"gamma": config.gamma, "seed": config.seed, "months": trainer.months, "seconds": trainer.seconds}
+    return summary | {"training": training | {"selected": trainer.selected}}

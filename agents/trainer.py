@@ -1,0 +1,125 @@
+"""One agent's training, in pieces between which it can be measured, saved and stopped."""
+
+import math
+import time
+from typing import Any
+
+import numpy as np
+
+from lee_gym import __version__
+from lee_gym.actions import ACTION_NAMES
+from lee_gym.errors import InputError
+from lee_gym.policies.agent import Agent, agent_network
+from lee_gym.policies.features import InputScaling
+from lee_gym.scenario import Scenario
+from lee_gym.simulation.model import build_model
+
+from .config import RunConfig
+from .dqn import PrioritizedDQN
+from .training_env import TrainingEnv
+from .validation import validate
+
+_PIECE_UPDATES = 100  # well under a second of work
+_Layers = tuple[tuple[np.ndarray, np.ndarray], ...]
+
+
+class Trainer:
+    def __init__(self, config: RunConfig, scenario: Scenario, threads: int) -> None:
+        self.config, self.threads, self.model = config, threads, build_model(scenario)
+        self.scaling = InputScaling.standard(config.agent.features, scenario.life_months)
+        self.env = TrainingEnv(self.model, config.agent, self.scaling, config.seed)
+        self.dqn = PrioritizedDQN(self.env, config.agent, config.gamma, config.total_months, config.seed, config.device)
+        self.seconds = 0.0  # spent on learning and validating
+        self.selected: dict[str, float] = {}  # the chosen checkpoint's months and validation metrics
+        self._selected_layers: _Layers = ()
+
+    @property
+    def months(self) -> int:
+        return self.dqn.num_timesteps
+
+    @property
+    def finished(self) -> bool:
+        return self.months >= self.config.total_months
+
+    def start_from(self, agent: Agent) -> None:
+        """Begin with another agent's weights. They stay selected unless training finds better ones."""
+        layers, scaling = agent_network(agent)
+        if [w.shape for w, _ in layers] != [
+            w.shape for w, _ in self.dqn.layers()
+        ] or scaling.names != self.scaling.names:
+            raise InputError("init_from: that agent has other features or hidden layers than this recipe's (agent=...)")
+        # Fold any difference in scaling into the first layer, so that the network computes what it did before.
+        (weight, bias), own = layers[0], self.scaling
+        first = weight * (own.scale / scaling.scale), bias + weight @ ((own.offset - scaling.offset) / scaling.scale)
+        self.dqn.set_layers((first, *layers[1:]))
+        self._validate()
+
+    def advance(self) -> dict[str, float]:
+        """Learn for one piece. Returns its metrics by their TensorBoard names."""
+        config, before, started = self.config, self.months, time.perf_counter()
+        steps = math.ceil(_PIECE_UPDATES / config.agent.updates_per_step)
+        # Validations crowd towards the end, where the checkpoints worth selecting are.
+        count = config.validation.count
+        due = (math.ceil(config.total_months * math.sqrt(k / count)) for k in range(1, count + 1))
+        next_validation = min(months for months in due if months > before)
+        self.dqn.learn(min(steps * config.agent.envs, next_validation - before), None, None, reset_num_timesteps=False)
+
+        metrics = dict(self.dqn.logger.name_to_value)
+        self.dqn.logger.dump()
+        shares = self.env.action_counts / self.env.action_counts.sum()
+        metrics |= {f"rollout/share_{name}": share for name, share in zip(ACTION_NAMES, shares, strict=True)}
+        if self.env.life_costs_gbp:
+            metrics["rollout/episode_cost_gbp"] = np.mean(self.env.life_costs_gbp)
+        self.env.action_counts[:], self.env.life_costs_gbp = 0, []
+        if self.months >= next_validation:
+            metrics |= self._validate()
+        self.seconds += time.perf_counter() - started
+        return metrics
+
+    def _validate(self) -> dict[str, float]:
+        layers = self.dqn.layers()
+        metrics = validate(self.model, self._agent(layers), self.config.validation.lifetimes, self.threads)
+        best = self.selected.get("validation/regret_gbp", math.inf)
+        if not self.config.agent.select_checkpoint or metrics["validation/regret_gbp"] <= best:
+            self.selected, self._selected_layers = {"months": self.months, **metrics}, layers
+        return metrics
+
+    def selected_agent(self) -> Agent:
+        return self._agent(self._selected_layers)
+
+    def _agent(self, layers: _Layers) -> Agent:
+        config = self.config
+        details = {
+            "scenario": self.model.scenario.model_dump(mode="json"),
+            "reward": config.agent.reward,
+            "reward_unit_gbp": config.agent.reward_unit_gbp,
+            "gamma": config.gamma,
+            "failure_penalty": self.env.failure_penalty,
+            "training": {
+                "version": __version__,
+                "seed": config.seed,
+                "total_months": config.total_months,
+                "recipe": config.agent.model_dump(mode="json"),
+            },
+        }
+        return Agent(layers, self.scaling, self.env.seen.copy(), details)
+
+    def state(self) -> tuple[dict[str, np.ndarray], dict[str, Any]]:
+        """Everything that changes during training, as arrays and JSON."""
+        network, details = self.dqn.state()
+        selected = {
+            f"{depth}.{part}": a for depth, pair in enumerate(self._selected_layers) for part, a in enumerate(pair)
+        }
+        groups = {"dqn": network, "replay": self.dqn.replay_buffer.state(), "env": self.env.state(), "best": selected}
+        arrays = {f"{group}/{name}": array for group, members in groups.items() for name, array in members.items()}
+        return arrays, {"dqn": details, "selected": self.selected, "seconds": self.seconds}
+
+    def restore(self, arrays: dict[str, np.ndarray], details: dict[str, Any]) -> None:
+        def group(prefix: str) -> dict[str, np.ndarray]:
+            return {name.removeprefix(prefix): array for name, array in arrays.items() if name.startswith(prefix)}
+
+        self.dqn.replay_buffer.restore(group("replay/"))
+        self.dqn.restore(group("dqn/"), details["dqn"], self.env.restore(group("env/")))
+        best = group("best/")
+        self._selected_layers = tuple((best[f"{depth}.0"], best[f"{depth}.1"]) for depth in range(len(best) // 2))
+        self.selected, self.seconds = dict(details["selected"]), float(details["seconds"])

@@ -1,0 +1,25 @@
+"""Measure an agent during training, on lives that neither training nor any report uses."""
+
+from lee_gym.evaluation.regret import RegretWatcher
+from lee_gym.evaluation.sampling import Design
+from lee_gym.evaluation.simulate import lifetime_costs, simulate
+from lee_gym.policies.base import Policy
+from lee_gym.policies.bound import solve_bound
+from lee_gym.policies.rules import ConditionRule
+from lee_gym.simulation.model import Model
+from lee_gym.simulation.streams import VALIDATION_SEED
+
+
+def validate(model: Model, agent: Policy, lifetimes: int, threads: int) -> dict[str, float]:
+    """Held-out metrics by their TensorBoard names. Checkpoints are selected by ``validation/regret_gbp``."""
+    design = Design(lifetimes, VALIDATION_SEED)
+    watcher = RegretWatcher(solve_bound(model, model.scenario.failure_penalty), 2, lifetimes)
+    totals = simulate(model, [agent, ConditionRule(0.3)], design, threads, watcher)
+    weights = design.sample().weights
+    cost, baseline = lifetime_costs(totals) @ weights
+    return {
+        "validation/cost_gbp": float(cost),
+        "validation/cost_vs_ac-0.3": float(cost / baseline) if baseline else 1.0,
+        "validation/pof": float((totals["failures"][0] > 0) @ weights),
+        "validation/regret_gbp": float(watcher.totals[0] @ weights),
+    }

@@ -1,0 +1,29 @@
+# The recipe of Contreras & Kolios (2024). "Ours" marks what the paper leaves open.
+months: 1000000
+envs: 1
+hidden_layers: [300, 600, 150]
+features: [months_since_repair, months_left, damage, month, rate] # shifted and scaled (ours)
+
+reward: cost
+reward_unit_gbp: 100000 # ours
+sees_failure_penalty: false
+fast_coating_shift: 0.0
+
+learning_rate: 1.0e-4
+final_learning_rate: 1.0e-4
+batch_size: 128
+updates_per_step: 1
+target_copy_months: 10000
+double_q: false
+n_steps: 1
+precision: float32
+
+buffer_months: 1000000 # ours
+prefill_months: 10000 # ours
+priority_alpha: 0.6
+priority_beta: 0.4
+
+epsilon_start: 0.6
+epsilon_end: 0.03
+epsilon_months: 100000
+select_checkpoint: false

@@ -1,0 +1,180 @@
+"""Compare policies by cost and risk."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from .. import __version__
+from ..actions import ACTION_NAMES
+from ..errors import InputError, check_integer, check_seed
+from ..policies.agent import Agent
+from ..policies.base import Policy
+from ..policies.bound import plain_bound
+from ..policies.rules import ConditionRule, IntervalRule
+from ..scenario_file import ScenarioLike, load_scenario
+from ..simulation.model import Model, build_model
+from ..terminal import progress_bar
+from .metrics import Estimate, Sample
+from .naming import SOLVED_NAMES, load_policy
+from .sampling import Design
+from .simulate import Watcher, lifetime_costs, simulate
+
+MAX_POLICY_LIVES = 50_000_000  # lifetimes × policies; 40 bytes each
+MAX_POLICIES = 200
+RISK_LEVEL = 0.95
+
+PolicyLike = str | Path | Policy
+Policies = PolicyLike | Sequence[PolicyLike] | Mapping[str, PolicyLike]
+
+
+@dataclass(frozen=True, eq=False)
+class Study:
+    """Checked inputs of a comparison. The baseline comes last if it was not asked for."""
+
+    model: Model
+    design: Design
+    names: list[str]  # of the policies asked for
+    policies: list[Policy]
+    baseline: str
+    threads: int | None
+
+    def run(self, watcher: Watcher | None = None, progress: bool = True) -> np.ndarray:
+        """Each policy's totals in each life; see :func:`simulate`."""
+        with progress_bar("Simulating lives", self.design.lifetimes, progress) as advance:
+            return simulate(self.model, self.policies, self.design, self.threads, watcher, advance)
+
+    def summary(self, totals: np.ndarray) -> dict[str, Any]:
+        """The JSON of ``lee evaluate``."""
+        sample, scenario = self.design.sample(), self.model.scenario
+        reference = lifetime_costs(totals[self.names.index(self.baseline) if self.baseline in self.names else -1])
+        rows = []
+        for name, policy, own in zip(self.names, self.policies, totals, strict=False):
+            rows.append({"name": name} | _metrics(own, reference, sample, scenario.life_months))
+            if name.lower() in SOLVED_NAMES and isinstance(policy, ConditionRule | IntervalRule):
+                rows[-1]["tuned_rule"] = str(policy)
+        bound, grid_error = plain_bound(self.model)
+        return {
+            "policies": rows,
+            "baseline": {"name": self.baseline} | _with_error("mean", sample.mean(reference)),
+            "bound": bound,
+            "bound_grid_error": grid_error,
+            "scenario": scenario.name,
+            "lifetimes": self.design.lifetimes,
+            "seed": self.design.seed,
+            "sampling": self.design.sampling,
+            "version": __version__,
+            "warnings": self._warnings(),
+        }
+
+    def _warnings(self) -> list[str]:
+        scenario = self.model.scenario
+        return [
+            f"{name} was trained on another scenario ({policy.scenario.name}) than {scenario.name}"
+            for name, policy in zip(self.names, self.policies, strict=False)
+            if isinstance(policy, Agent) and policy.scenario.model_copy(update={"name": scenario.name}) != scenario
+        ]
+
+
+def plan_study(
+    policies: Policies,
+    scenario: ScenarioLike = "cs1",
+    lifetimes: int = 5000,
+    seed: int = 0,
+    *,
+    sampling: str = "stratified",
+    baseline: str = "ac-0.3",
+    threads: int | None = None,
+) -> Study:
+    """Check the arguments of :func:`evaluate` and make the policies."""
+    if isinstance(policies, Mapping):
+        named = [(str(name), policy) for name, policy in policies.items()]
+    else:
+        listed = policies if isinstance(policies, Sequence) and not isinstance(policies, str) else [policies]
+        named = [(_name(policy), policy) for policy in listed]
+    check_integer("the number of policies", len(named), 1, MAX_POLICIES)
+    names = [name for name, _ in named]
+    given = [policy for _, policy in named] + ([] if baseline in names else [baseline])
+    lifetimes = check_integer("lifetimes", lifetimes, 1, MAX_POLICY_LIVES // len(given))
+    design = Design(lifetimes, check_seed(seed), sampling)
+    threads = None if threads is None else check_integer("threads", threads, 1, 1024)
+    model = build_model(load_scenario(scenario))
+
+    made: dict[int, Any] = {}
+    for row in sorted(range(len(given)), key=lambda row: str(given[row]).lower() in SOLVED_NAMES):  # errors first
+        policy = given[row]
+        made[row] = load_policy(policy, model.scenario, threads) if isinstance(policy, str | Path) else policy
+        if not (hasattr(made[row], "act") or hasattr(made[row], "start")):
+            raise InputError(f"a policy is a name, an agent file or an object with an act method, not {policy!r}")
+    if threads is None and not all(type(policy).__module__.startswith("lee_gym.") for policy in made.values()):
+        threads = 1  # a user's policy may not expect calls from several threads
+    return Study(model, design, names, [made[row] for row in range(len(given))], baseline, threads)
+
+
+def evaluate(
+    policies: Policies,
+    scenario: ScenarioLike = "cs1",
+    lifetimes: int = 5000,
+    seed: int = 0,
+    *,
+    sampling: str = "stratified",
+    baseline: str = "ac-0.3",
+    threads: int | None = None,
+    progress: bool = False,
+) -> dict[str, Any]:
+    """Run policies over the same lives and return what ``lee evaluate --json`` prints.
+
+    Args:
+        policies: names, agent files or objects whose ``act`` maps (n, 5) observations to n actions; or a mapping
+            from the names to show to any of those.
+        scenario: a shipped name, a YAML file's path, or the result of ``load_scenario``.
+        lifetimes: the number of simulated lives.
+        seed: decides the lives; every policy meets the same ones.
+        sampling: ``stratified`` oversamples fast coatings and weights them back; ``plain`` does not.
+        baseline: the policy that ratios refer to.
+        threads: all cores by default, but one if a policy of your own takes part. The result does not depend on it.
+        progress: show a bar if stderr is a terminal.
+    """
+    study = plan_study(policies, scenario, lifetimes, seed, sampling=sampling, baseline=baseline, threads=threads)
+    return study.summary(study.run(progress=progress))
+
+
+def _name(policy: object) -> str:
+    if type(policy).__str__ is not object.__str__:
+        return str(policy)
+    return str(getattr(policy, "name", type(policy).__name__))
+
+
+def _known(value: float) -> float | None:
+    return value if math.isfinite(value) else None
+
+
+def _with_error(key: str, estimate: Estimate) -> dict[str, float | None]:
+    return {key: _known(estimate.value), f"{key}_se": _known(estimate.se)}
+
+
+def _metrics(totals: np.ndarray, reference: np.ndarray, sample: Sample, life_months: int) -> dict[str, Any]:
+    costs = lifetime_costs(totals)
+    tail = sample.tail_terms(costs, RISK_LEVEL)
+    ratio = sample.ratio(costs, reference)
+    return {
+        **_with_error("mean", sample.mean(costs)),
+        "median": sample.quantile(costs, 0.5),
+        "median_ci": [_known(edge) for edge in sample.quantile_interval(costs, 0.5)],
+        "var95": sample.quantile(costs, RISK_LEVEL),
+        "var95_ci": [_known(edge) for edge in sample.quantile_interval(costs, RISK_LEVEL)],
+        **_with_error("cvar95", sample.mean(tail)),
+        **_with_error("pof", sample.mean(totals["failures"] > 0)),
+        **_with_error("mean_reliability", sample.mean(totals["reliability_sum"] / life_months)),
+        **_with_error("mean_ratio", ratio),
+        "mean_ratio_ci": [_known(edge) for edge in ratio.interval],
+        **_with_error("cvar95_ratio", sample.ratio(tail, sample.tail_terms(reference, RISK_LEVEL))),
+        "action_share": {
+            name: sample.mean(totals["action_counts"][:, action] / life_months).value
+            for action, name in enumerate(ACTION_NAMES)
+        },
+        "cost_parts": {part: sample.mean(totals[f"cost_{part}"]).value for part in ("aero", "maintenance", "downtime")},
+    }

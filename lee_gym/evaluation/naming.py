@@ -1,0 +1,39 @@
+"""Policies by name."""
+
+import os
+import re
+from pathlib import Path
+
+from ..errors import InputError, check_integer, check_number
+from ..files.stored import shipped_names
+from ..policies.agent import load_agent
+from ..policies.base import Policy
+from ..policies.planner import Planner
+from ..policies.rules import ConditionRule, IntervalRule, SummerRule
+from ..scenario import MAX_LIFE_MONTHS
+from ..scenario_file import ScenarioLike, load_scenario
+from ..simulation.model import build_model
+from .tuning import best_rules
+
+SOLVED_NAMES = ("planner", "ac-best", "tbr-best")  # these take seconds to make
+
+
+def load_policy(name: str | Path, scenario: ScenarioLike = "cs1", threads: int | None = None) -> Policy:
+    """The policy that ``lee evaluate`` knows by this name. The planner and the tuned rules need the scenario."""
+    text = str(name).lower()
+    if text in SOLVED_NAMES:
+        model = build_model(load_scenario(scenario))
+        return Planner(model) if text == "planner" else best_rules(model, threads)[text]
+    if text == "sm-12":
+        return SummerRule()
+    if rule := re.fullmatch(r"(ac|tbr)-(-?(?:\d+\.?\d*|\.\d+))", text):
+        if rule[1] == "ac":
+            return ConditionRule(check_number(f"the threshold of {name}", float(rule[2]), 0, 1))
+        return IntervalRule(check_integer(f"the months of {name}", float(rule[2]), 1, MAX_LIFE_MONTHS))
+    shipped = [f"dqn-{agent}" for agent in shipped_names("agent")]
+    if text in shipped:
+        return load_agent(text)
+    if os.path.exists(name):
+        return load_agent(Path(name))
+    known = ", ".join(["ac-X", "tbr-N", "sm-12", *SOLVED_NAMES, *shipped])
+    raise InputError(f"policy {str(name)!r} is neither an agent file nor one of {known}")

@@ -1,0 +1,104 @@
+"""Run policies side by side over the same lives."""
+
+import os
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
+from typing import Any, NamedTuple
+
+import numpy as np
+from threadpoolctl import threadpool_limits
+
+from ..actions import REPAIR, check_actions
+from ..policies.base import Findings, Policy
+from ..simulation.layout import SUCCESS
+from ..simulation.lives import Lives
+from ..simulation.model import Model
+from .sampling import Design
+
+# Fixed, so that a network's rounding, which depends on the batch, is the same for any number of threads.
+BATCH_LIVES = 250
+
+TOTALS = np.dtype(
+    [
+        *((name, "f8") for name in ("cost_aero", "cost_maintenance", "cost_downtime", "reliability_sum")),
+        ("failures", "i2"),
+        ("action_counts", "i2", 3),
+    ]
+)
+
+
+class Month(NamedTuple):
+    """One month of one batch, for a watcher. Arrays are (policies, lives, ...) and are reused afterwards."""
+
+    lives: slice  # the batch's place among all lives
+    age_months: int
+    observations: np.ndarray  # at the decision
+    true_damage: np.ndarray  # at the decision
+    batch: Lives  # after the month
+
+
+# Called from worker threads, but for any one life from a single thread and in order of age.
+Watcher = Callable[[Month], None]
+
+
+def usable_cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def lifetime_costs(totals: np.ndarray) -> np.ndarray:
+    """Reported cost in pounds, which leaves out the failure penalty."""
+    return totals["cost_aero"] + totals["cost_maintenance"] + totals["cost_downtime"]
+
+
+def simulate(
+    model: Model,
+    policies: Sequence[Policy],
+    design: Design,
+    threads: int | None = None,
+    watcher: Watcher | None = None,
+    advance_progress: Callable[[int], None] = lambda lives: None,
+) -> np.ndarray:
+    """Each policy's TOTALS in each life, (policies, lifetimes). The result does not depend on ``threads``."""
+    totals = np.zeros((len(policies), design.lifetimes), TOTALS)
+
+    def run(first: int) -> int:
+        lives = slice(first, min(first + BATCH_LIVES, design.lifetimes))
+        blades = _run_batch(model, policies, design, lives, watcher)
+        for name in TOTALS.names or ():
+            totals[name][:, lives] = blades[name]
+        return blades.shape[1]
+
+    firsts, threads = range(0, design.lifetimes, BATCH_LIVES), threads or usable_cores()
+    # Plain threads around kernels that release the GIL leave the process safe to fork afterwards.
+    pool = ThreadPoolExecutor(threads)
+    with threadpool_limits(1, "blas"):
+        try:
+            for done in (pool.map if threads > 1 else map)(run, firsts):
+                advance_progress(done)
+        finally:
+            pool.shutdown(cancel_futures=True)
+    return totals
+
+
+def _run_batch(
+    model: Model, policies: Sequence[Any], design: Design, lives: slice, watcher: Watcher | None
+) -> np.ndarray:
+    numbers = np.arange(lives.start, lives.stop)
+    batch = Lives(model, len(numbers), len(policies))
+    batch.start(design.seed, numbers, partial(design.ranks, numbers))
+    actors = [policy.start(len(numbers)) if hasattr(policy, "start") else policy for policy in policies]
+    for age in range(model.scenario.life_months):
+        seen = batch.observations.copy()
+        for row, actor in enumerate(actors):
+            actions = actor.act(seen[row].copy())
+            batch.actions[row] = check_actions(actions, len(numbers), f"{type(actor).__name__}.act returned")
+        month = watcher and Month(lives, age, seen, batch.blades["largest_damage"].copy(), batch)
+        batch.advance()
+        for actor, events in zip(actors, batch.events, strict=True):
+            if hasattr(actor, "observe"):
+                repaired = (events["executed_action"] == REPAIR) & (events["mission_outcome"] == SUCCESS)
+                actor.observe(Findings(repaired, events["measurement"].copy(), events["stopped"].copy()))
+        if watcher and month:
+            watcher(month)
+    return batch.blades

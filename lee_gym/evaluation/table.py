@@ -1,0 +1,45 @@
+"""A comparison as a table for people."""
+
+from typing import Any
+
+from ..terminal import print_table, warn
+from .metrics import Z_95
+
+
+def _cell(value: float | None, se: float | None, scale: float, digits: int) -> str:
+    if value is None:
+        return "-"
+    return f"{value * scale:,.{digits}f}" + ("" if se is None else f" ± {Z_95 * se * scale:,.{digits}f}")
+
+
+def comparison_table(summary: dict[str, Any]) -> tuple[list[str], list[list[str]]]:
+    """Headings and rows of text. Each ± is half of a 95 % interval."""
+    baseline = summary["baseline"]["name"]
+    headings = ["policy", "mean £k", f"% of {baseline}", "median £k", "VaR95 £k", "CVaR95 £k", "PoF %", "mean g"]
+    rows = [
+        [
+            row["name"] + (f" ({row['tuned_rule']})" if "tuned_rule" in row else ""),
+            _cell(row["mean"], row["mean_se"], 1e-3, 0),
+            _cell(row["mean_ratio"], row["mean_ratio_se"] or None, 100, 1),
+            _cell(row["median"], None, 1e-3, 0),
+            _cell(row["var95"], None, 1e-3, 0),
+            _cell(row["cvar95"], row["cvar95_se"], 1e-3, 0),
+            _cell(row["pof"], row["pof_se"], 100, 2),
+            _cell(row["mean_reliability"], None, 1, 3),
+            _cell(row["action_share"]["inspect"], None, 100, 1),
+            _cell(row["action_share"]["repair"], None, 100, 1),
+        ]
+        for row in summary["policies"]
+    ]
+    return [*headings, "inspect %", "repair %"], rows
+
+
+def print_comparison(summary: dict[str, Any]) -> None:
+    baseline, bound = summary["baseline"], summary["bound"]
+    title = f"{summary['scenario']}: {summary['lifetimes']:,} lives ({summary['sampling']}), seed {summary['seed']}"
+    print_table(*comparison_table(summary), title)
+    share = f", {100 * bound / baseline['mean']:.1f} % of {baseline['name']}" if baseline["mean"] else ""
+    print(f"Bound (true damage and rate known): £{bound:,.0f}{share}; grid error £{summary['bound_grid_error']:,.0f}")
+    print(f"± is half of a 95 % interval; that of % of {baseline['name']} is paired life by life.")
+    for message in summary["warnings"]:
+        warn(message)

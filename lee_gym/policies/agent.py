@@ -1,0 +1,154 @@
+"""A trained network as a policy, and its file. Needs numpy only."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from ..actions import ACTION_NAMES, DAMAGE, MAX_RATE_PER_YEAR, MONTHS_SINCE_REPAIR, OBSERVATION_NAMES, RATE
+from ..errors import InputError, check_integer, check_number
+from ..files.stored import Stored, locate, read_stored, shipped_names, write_stored
+from .features import FEATURES, InputScaling
+
+if TYPE_CHECKING:
+    from ..scenario import Scenario
+
+FORMAT_VERSION = 1
+
+_MEANINGS = {
+    "regret": "minus the expected cost in GBP above that of an operator who knows the blade exactly",
+    "cost": "minus the expected cost in GBP",
+}
+_RANGE_NAMES = (*OBSERVATION_NAMES, "the gap between damage and rate × time since the repair")
+_ROWS_AT_ONCE = 4096
+
+
+def range_measures(observations: np.ndarray) -> np.ndarray:
+    """What an agent records the range of in training: the observations, and how well three of them fit together."""
+    implied = np.minimum(observations[:, RATE] * observations[:, MONTHS_SINCE_REPAIR] / 12, 1)
+    return np.column_stack([observations, observations[:, DAMAGE] - implied])
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Agent:
+    """A DQN's greedy policy. Open one with :func:`load_agent`."""
+
+    _layers: tuple[tuple[np.ndarray, np.ndarray], ...]  # weights (out, in) and biases, with ReLU between them
+    _scaling: InputScaling
+    _seen: np.ndarray  # (2, 6): the lowest and highest range measures in training
+    _details: dict[str, Any]  # scenario, reward, reward_unit_gbp, gamma, failure_penalty, training
+
+    @property
+    def scenario(self) -> "Scenario":
+        """The scenario that the agent was trained on."""
+        from ..files.yaml_files import validated  # pydantic would double the time that `lee recommend` takes
+        from ..scenario import Scenario
+
+        return validated(Scenario, self._details["scenario"], "the agent's scenario")
+
+    def values(self, observations: np.ndarray) -> np.ndarray:
+        """Each action's value in pounds, (n, 3). :meth:`recommend` says what they mean."""
+        try:
+            observations = np.asarray(observations, np.float32)
+        except (TypeError, ValueError):
+            raise InputError("observations must be numbers") from None
+        if observations.ndim != 2 or observations.shape[1] != len(OBSERVATION_NAMES):
+            raise InputError(f"observations must have the shape (n, 5), not {observations.shape}")
+        if not (np.isfinite(observations).all() and (observations >= 0).all()):
+            raise InputError("observations must be finite and not negative")
+        values = np.empty((len(observations), len(ACTION_NAMES)))
+        for first in range(0, len(observations), _ROWS_AT_ONCE):
+            signal = self._scaling(observations[first : first + _ROWS_AT_ONCE])
+            for depth, (weight, bias) in enumerate(self._layers):
+                signal = (np.maximum(signal, 0, out=signal) if depth else signal) @ weight.T
+                signal += bias
+            values[first : first + _ROWS_AT_ONCE] = signal
+        return values * self._details["reward_unit_gbp"]
+
+    def act(self, observations: np.ndarray) -> np.ndarray:
+        """Map (n, 5) observations to n actions: 0 operate, 1 inspect, 2 repair."""
+        return self.values(observations).argmax(axis=1)
+
+    def recommend(
+        self, *, months_since_repair: int, months_left: int, damage: float, month: int, rate: float
+    ) -> dict[str, Any]:
+        """What to do with one blade: ``action``, each action's ``values``, their ``meaning``, and ``warnings``.
+
+        ``damage`` is the estimate of the largest damage (0 to 1), and ``rate`` that of its growth in a year.
+        """
+        life_months = self._scaling.life_months
+        state = [
+            check_integer("months_since_repair", months_since_repair, 0, life_months),
+            check_integer("months_left", months_left, 1, life_months),
+            check_number("damage", damage, 0, 1),
+            check_integer("month", month, 1, 12),
+            check_number("rate", rate, 0, MAX_RATE_PER_YEAR),
+        ]
+        if months_since_repair + months_left > life_months:
+            raise InputError(f"months_since_repair and months_left add up to more than a life of {life_months} months")
+        observation = np.array([state], np.float32)
+        values = self.values(observation)[0]
+        penalty = self._details["failure_penalty"]
+        return {
+            "action": ACTION_NAMES[values.argmax()],
+            "values": dict(zip(ACTION_NAMES, values.tolist(), strict=True)),
+            "meaning": f"Higher is better. A value is the network's estimate of {_MEANINGS[self._details['reward']]}, "
+            f"from this month on, discounted by {self._details['gamma']:g} a month"
+            + (f", counting a failure as GBP {penalty:,.0f} more." if penalty else "."),
+            "warnings": self._warnings(observation, int(months_left), int(month)),
+        }
+
+    def _warnings(self, observation: np.ndarray, months_left: int, month: int) -> list[str]:
+        warnings = [
+            f"{name} is {value:.3g}, far outside what training saw ({low:.3g} to {high:.3g})"
+            for name, value, low, high in zip(_RANGE_NAMES, range_measures(observation)[0], *self._seen, strict=True)
+            if not low - (high - low) / 10 <= value <= high + (high - low) / 10
+        ]
+        scenario = self._details["scenario"]
+        age_months = self._scaling.life_months - months_left
+        if months_left <= 24 and (scenario["start_month"] - 1 + age_months) % 12 + 1 != month:
+            warnings.append("training saw lives end in another calendar month, which matters this near the end")
+        if age_months + 1 in scenario["forced_inspection_months"]:
+            warnings.append("the scenario inspects in this month of the life whatever the agent picks")
+        return warnings
+
+
+def agent_network(agent: Agent) -> tuple[tuple[tuple[np.ndarray, np.ndarray], ...], InputScaling]:
+    """The layers and the scaling, which are no part of the agent's public interface."""
+    return agent._layers, agent._scaling
+
+
+def save_agent(agent: Agent, path: str | Path) -> None:
+    scaling = agent._scaling
+    arrays = {"input_offset": scaling.offset, "input_scale": scaling.scale, "seen_range": agent._seen}
+    for depth, (weight, bias) in enumerate(agent._layers):
+        arrays |= {f"layer{depth}.weight": weight, f"layer{depth}.bias": bias}
+    details = agent._details | {"features": scaling.names, "layers": len(agent._layers)}
+    write_stored(path, "agent", FORMAT_VERSION, arrays, details)
+
+
+def load_agent(path: str | Path = "cs1") -> Agent:
+    """Open an ``agent.safetensors``, a run folder that holds one, or a shipped agent (``cs1``, ``cs2``)."""
+    name = str(path).removeprefix("dqn-")
+    file = locate("agent", name if isinstance(path, str) and name in shipped_names("agent") else path)
+    with read_stored(file / "agent.safetensors" if file.is_dir() else file, "agent", FORMAT_VERSION) as stored:
+        return _checked(stored)
+
+
+def _checked(stored: Stored) -> Agent:
+    arrays, details, _ = stored
+    if not all(array.dtype == np.float32 and np.isfinite(array).all() for array in arrays.values()):
+        raise ValueError("its arrays are not all finite float32")
+    names = tuple(details.pop("features"))
+    if not set(names) <= set(FEATURES):
+        raise ValueError(f"unknown input {(set(names) - set(FEATURES)).pop()!r}")
+    life_months = check_integer("life_months", details["scenario"]["life_months"], 1, 10**6)
+    scaling = InputScaling(names, arrays["input_offset"], arrays["input_scale"], life_months)
+    layers = tuple((arrays[f"layer{i}.weight"], arrays[f"layer{i}.bias"]) for i in range(details.pop("layers")))
+    if not layers or layers[-1][1].shape != (len(ACTION_NAMES),) or not scaling.scale.all():
+        raise ValueError("its network does not give three values")
+    check_number("reward_unit_gbp", details["reward_unit_gbp"], 1e-9, 1e12)
+    agent = Agent(layers, scaling, arrays["seen_range"], details)
+    agent.recommend(months_since_repair=0, months_left=1, damage=0, month=1, rate=0)  # touches every part
+    return agent

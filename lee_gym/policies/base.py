@@ -1,0 +1,29 @@
+"""What the evaluator asks of a policy."""
+
+from typing import NamedTuple, Protocol
+
+import numpy as np
+
+
+class Policy(Protocol):
+    """Anything with ``act``. A policy with a memory also has ``start(n)``, which returns an :class:`Actor`."""
+
+    def act(self, observations: np.ndarray) -> np.ndarray:
+        """Map (n, 5) observations to n actions."""
+        ...
+
+
+class Findings(NamedTuple):
+    """All that an operator learns in a month, for n blades."""
+
+    repaired: np.ndarray
+    measurement: np.ndarray  # NaN where there was none
+    stopped: np.ndarray
+
+
+class Actor(Policy, Protocol):
+    """A policy's memory of n lives from their first month on."""
+
+    def observe(self, findings: Findings) -> None:
+        """Take in the month that followed the last ``act``."""
+        ...
