@@ -1,20 +1,18 @@
 """``lee erosion``: the forecast for a blade without maintenance."""
 
 import math
-import os
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from ..errors import InputError
 from ..terminal import print_json, print_table, warn
 from .options import AsJson, ScenarioName, Seed
+from .plot_option import plot_path
 
 if TYPE_CHECKING:
     from ..evaluation.forecast import Forecast
 
-_DEFAULT_PLOT = Path("erosion.png")
 _FEWEST_FOR_BANDS = 40  # below, the 2.5th percentile is just the smallest value
 
 
@@ -67,13 +65,9 @@ def command(
 ) -> None:
     """Forecast a blade without maintenance: years to failure by station, and energy lost by year."""
     from ..evaluation.forecast import forecast_erosion
-    from ..files.atomic import check_output
     from ..scenario_file import load_scenario
 
-    if plot is None and not as_json and os.access(".", os.W_OK):
-        plot = _DEFAULT_PLOT
-    if plot and check_output(plot, scenario).suffix.lower() not in (".png", ".svg", ".pdf"):
-        raise InputError(f"--plot must end in .png, .svg or .pdf, not {plot.name!r}")
+    plot = plot_path(plot, None if as_json else "erosion.png", scenario, coating)
     chosen = load_scenario(scenario) if coating is None else load_scenario(scenario, coating=coating)
     forecast = forecast_erosion(chosen, lifetimes, seed, coating_uncertainty)
     if lifetimes < _FEWEST_FOR_BANDS:

@@ -21,7 +21,7 @@ def forecast_figure(forecast: Forecast, title: str) -> Figure:
     if not fails.all():
         label = "median outlasts the turbine"
         front.plot(radii[~fails], median[~fails], "^", color=COLOURS[2], label=label, clip_on=False)
-        front.legend(frameon=False, loc="lower left")
+        front.legend(loc="lower left")
     front.set(xlabel="radius (m)", ylabel="years to failure", ylim=(0, 1.04 * life_years))
 
     loss = forecast.aep_loss_percent
