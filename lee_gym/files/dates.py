@@ -8,7 +8,7 @@ import numpy as np
 
 from ..errors import InputError
 from ..units import MONTH_NAMES
-from .cells import by_shape
+from .cells import TEXT, by_shape
 from .numbers import MISSING
 
 DATE_ORDERS = ("dmy", "mdy")
@@ -47,6 +47,7 @@ _SPELLINGS = [
     )
 ]
 _SPREADSHEET_DAYS = re.compile(r"00000(?:[.,]0{1,20})?")
+_FORMATTED_STAMP = re.compile(r"(?:0{8}|0{10}|0{12})[.,]00?|0{1,3}(?:[., \u00a0]000){2,4}")  # 202403131500 as a number
 _UNIX_TIME = re.compile(r"0{9,10}|0{13}")
 _LAST_UNIX_S = 1_900_000_000  # from here on, ten digits are YYYYMMDDHH
 
@@ -85,6 +86,10 @@ def parse_dates(cells: np.ndarray, date_order: str | None = None) -> Dates:
     for shape, rows in by_shape(cells):
         if shape.lower() in MISSING:
             empty[rows] = True
+        elif _FORMATTED_STAMP.fullmatch(shape):
+            stamps = [re.sub(r"[.,]00?$|\D(?=\d{3})", "", cell) for cell in cells[rows].tolist()]
+            whole = parse_dates(np.array([stamp if stamp.isdigit() else "?" for stamp in stamps], TEXT))
+            day_first[rows], month_first[rows], offset_s[rows] = whole.time, whole.time, whole.utc_offset_s
         elif _SPREADSHEET_DAYS.fullmatch(shape):
             days = np.strings.replace(cells[rows], ",", ".").astype(float)
             # Saved with five decimals, a time is up to half a second off.

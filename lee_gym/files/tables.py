@@ -266,7 +266,7 @@ def read_body(sheet: Sheet, header: Row, places: Mapping[str, int]) -> Table:
     width = len(headings)
     rows = dropwhile(lambda row: row[0] <= last_line, sheet.rows())
     lines: list[np.ndarray] = [np.empty(0, np.int64)]
-    parts = {name: [np.empty(0, TEXT)] for name in places}
+    parts: dict[str, list[np.ndarray]] = {name: [np.empty(0, TEXT)] for name in places}
     count = 0
     while chunk := list(islice(rows, _CHUNK_CELLS // width + 1)):
         kept = []

@@ -20,7 +20,7 @@ def parse(*cells, order=None):
         "2024-03-13 15:00", "2024-03-13T15:00:00.000Z", "2024/3/13 3:00 PM", "2024-03-13-15", "202403131500",
         "2024031315", "20240313 1500", "13.03.2024 15.00", "3/13/24 15:00", "13-Mar-24 15:00", "13. März 2024, 15:00",
         "Wednesday, March 13th, 2024 at 3 p.m.", "45364.625", "45364,625", "1710342000", "1710342000000",
-        "2024-03-13 14:59:59.997",
+        "2024-03-13 14:59:59.997", "202403131500.0", "202,403,131,500",
     ],
 )  # fmt: skip
 def test_spellings_of_one_moment(cell):
@@ -39,7 +39,9 @@ def test_midnight_noon_and_offsets():
     np.testing.assert_array_equal(dates.utc_offset_s, [np.nan, np.nan, np.nan, -12_600])
 
 
-@pytest.mark.parametrize("cell", ["2023-02-29", "2024-13-01", "2024-01-01 25:00", "2024", "2.02001E+11", "1 jui 2024"])
+@pytest.mark.parametrize(
+    "cell", ["2023-02-29", "2024-13-01", "2024-01-01 25:00", "2024", "2.02001E+11", "20240313.5", "1 jui 2024"]
+)
 def test_what_is_no_date(cell):
     assert parse(cell).bad[0]
 

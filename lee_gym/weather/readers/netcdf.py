@@ -2,6 +2,7 @@
 
 import math
 import re
+import struct
 from dataclasses import dataclass
 from typing import Any
 
@@ -38,6 +39,7 @@ def read_netcdf(name: str, content: bytes, options: ReadOptions) -> list[Recorde
     except ImportError as error:
         raise InputError(f"{name}: NetCDF files need the extra `netcdf`: pip install 'lee-gym[netcdf]'") from error
     try:
+        _check_heaps(content)
         # From memory, since it may have come out of a zip.
         with netCDF4.Dataset("records.nc", memory=content) as dataset:
             return _read(name, dataset, options)
@@ -45,6 +47,21 @@ def read_netcdf(name: str, content: bytes, options: ReadOptions) -> list[Recorde
         raise
     except (OSError, RuntimeError, ValueError, TypeError, LookupError, AttributeError, OverflowError) as error:
         raise InputError(f"{name}: the NetCDF file is damaged, cut short or of an unknown layout ({error})") from error
+
+
+def _check_heaps(content: bytes) -> None:
+    """HDF5's global heaps have no checksum, and the library loops for ever on one whose entries do not add up."""
+    if not content.startswith(b"\x89HDF"):
+        return
+    end = 0
+    while (start := content.find(b"GCOL\x01\0\0\0", end)) >= 0:
+        place, end = start + 16, start + max(16, int.from_bytes(content[start + 8 : start + 16], "little"))
+        while place + 16 <= min(end, len(content)):
+            index, size = struct.unpack_from("<H6xQ", content, place)
+            length = 16 + (size + 7) // 8 * 8 if index else size  # entry 0 is the free space
+            if length < 16 or place + length > end:
+                raise ValueError("a broken HDF5 heap")
+            place += length
 
 
 def _read(name: str, dataset: Any, options: ReadOptions) -> list[Recorded]:
@@ -93,7 +110,7 @@ def _times(name: str, clock: Any) -> np.ndarray:
         raise InputError(f"{name}: times in {units!r} on the {calendar!r} calendar cannot be placed in real years")
     counts = _whole(name, clock)
     first = np.nanmin(counts, initial=1e18)
-    start = np.datetime64(num2date(first, units, calendar).isoformat(), "ms").astype(np.int64) / 1000
+    start = np.datetime64(str(num2date(first, units, calendar)), "ms").astype(np.int64) / 1000
     seconds = np.rint(start + (counts - first) * _SECONDS_IN[counted[1]])
     return np.where((seconds >= _YEARS_S[0]) & (seconds <= _YEARS_S[1]), seconds, np.nan).astype("M8[s]")
 

@@ -66,7 +66,7 @@ def read_tabular(name: str, content: bytes, options: ReadOptions) -> list[Record
         parts, unreadable = _values(table, column)
         wet_time_s = None
         if column.quantity is RAIN and form.wet_time and "wet_time" in table:
-            wet_time_s = _numbers(table, "wet_time") * form.wet_time[1]
+            wet_time_s = _numbers(table, "wet_time").clip(-1, 1e6) * form.wet_time[1]
         if (
             column.quantity is RAIN
             and column.unit_from == "the ERA5 format"
@@ -143,7 +143,7 @@ def _first_block(header: _Header) -> Sheet:
     """Open-Meteo puts daily values under the hourly ones, with a header of their own."""
 
     def in_block(row: Row) -> bool:
-        return row[0] <= header.row[0] or row[1][:1] != header.row[1][:1] or row[1] == header.row[1]
+        return row[0] <= header.row[0] or "time" not in row[1] or row[1] == header.row[1]
 
     return replace(header.sheet, rows=lambda: takewhile(in_block, header.sheet.rows()))
 

@@ -177,6 +177,13 @@ def test_netcdf_zipped_cut_short_or_without_its_extra(era5, tmp_path, monkeypatc
         read_records([era5])
 
 
+def test_a_broken_heap_is_refused_before_the_library_loops_on_it(tmp_path):
+    heap = b"GCOL\x01\0\0\0" + (4096).to_bytes(8, "little") + bytes(4080)
+    (tmp_path / "broken.nc").write_bytes(b"\x89HDF\r\n\x1a\n" + heap)
+    with pytest.raises(InputError, match="broken HDF5 heap"):
+        read_records([tmp_path / "broken.nc"])
+
+
 def test_netcdf_with_a_height_axis(tmp_path):
     with netCDF4.Dataset(tmp_path / "nora3.nc", "w") as dataset:
         for name, values in {"time": [0, 1], "height": [10, 100]}.items():
