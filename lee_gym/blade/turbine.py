@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -97,5 +98,5 @@ def save_turbine(turbine: Turbine, path: str | Path) -> None:
 def load_turbine(name_or_path: str | Path) -> Turbine:
     """Open a shipped turbine (``nrel5mw``, ``iea15mw``) or a file from ``lee turbine build``."""
     with read_stored(locate("turbine", name_or_path), "turbine", FORMAT_VERSION, _MAX_FILE_BYTES) as stored:
-        parts = stored.details | stored.arrays
+        parts: dict[str, Any] = stored.details | stored.arrays
         return Turbine(**{field: parts[field] for field in (*_DETAILS, *_ARRAYS)})
