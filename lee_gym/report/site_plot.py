@@ -1,6 +1,7 @@
 """The plot of a site's synthetic weather against its records."""
 
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -10,7 +11,7 @@ from ..weather.chains import BIN_CENTRES_M_S
 from ..weather.fit import Fit
 from .style import new_figure, save_figure
 
-_RECORDS = {"label": "records", "marker": "o", "markersize": 4, "linestyle": "none", "zorder": 3}
+_RECORDS: dict[str, Any] = {"label": "records", "marker": "o", "markersize": 4, "linestyle": "none", "zorder": 3}
 _MONTHLY = {
     "wind_m_s": ("Mean wind at hub height", "m/s"),
     "rain_mm": ("Rain", "mm a month"),

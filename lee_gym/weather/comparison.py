@@ -10,7 +10,7 @@ from .fit import Fit
 from .records import Series
 from .site import Site
 from .synthetic import MONTH_OF_HOUR, synthetic_weather
-from .timeline import month_of, seconds_of, values_at
+from .timeline import month_of, monthly_means, seconds_of, values_at
 
 # The mission of severity 3 in the shipped scenarios.
 WINDOW_HOURS, WINDOW_WAVE_M, WINDOW_WIND_M_S = 18, 1.5, 11.0
@@ -40,12 +40,6 @@ def compare_months(fit: Fit) -> dict[str, Pair]:
         made = wave_statistics(wave_m, hub_m_s, months, np.arange(len(months)) * 3600, 3600)
         pairs |= {name: Pair(recorded[name], made[name]) for name in made}
     return pairs
-
-
-def monthly_means(values: np.ndarray, months: np.ndarray) -> np.ndarray:
-    """The mean of each calendar month, NaN for one without values."""
-    counts = np.bincount(months, minlength=12)
-    return np.bincount(months, values, minlength=12) / np.where(counts, counts, np.nan)
 
 
 def wave_statistics(

@@ -6,13 +6,13 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..errors import InputError
-from ..units import WIND_BIN_M_S, WIND_BINS
+from ..units import MONTH_NAMES, WIND_BIN_M_S, WIND_BINS
 from .pairing import MIN_PAIRED_DAYS, fit_rain_by_wind, recorded_years
 from .rain_fit import fit_rain
 from .records import Records, Series
 from .selection import Selection, account_of, at_height, names_of, select_records
 from .site import Site, check_height, check_shear
-from .timeline import covered_days, excerpt, interpolated, seconds_of
+from .timeline import covered_days, excerpt, interpolated, month_of, monthly_means, seconds_of
 from .wave_fit import fit_waves
 from .wind_fit import fit_wind
 
@@ -45,7 +45,7 @@ def fit_site(records: Records, hub_height_m: float = 90.0, shear: float = 0.10, 
         )
     site = Site(hub_height_m, shear, fit_wind(wind), *fit_rain(chosen.rain))
     origin: dict[str, Any] = {"wind": account_of(chosen.wind), "rain": account_of(chosen.rain)}
-    warnings = chosen.warnings + _cautions(chosen, hub_height_m, shear)
+    warnings = chosen.warnings + _cautions(chosen, hub_height_m, shear) + _missed_means(site, wind)
 
     factors = fit_rain_by_wind(chosen.rain, chosen.wind_with_rain, site.wind_shares)
     if factors is None:
@@ -69,6 +69,13 @@ def fit_site(records: Records, hub_height_m: float = 90.0, shear: float = 0.10, 
     origin["waves"] = account_of(waves)
     site = replace(site, waves=model, origin=origin)
     return Fit(site, wind, chosen.rain, waves, wind_10m[paired] * (hub_height_m / 10) ** shear, warnings)
+
+
+def _missed_means(site: Site, wind: Series) -> list[str]:
+    recorded = monthly_means(wind.values, month_of(wind.time))
+    missed = [MONTH_NAMES[month] for month in np.flatnonzero(np.abs(site.mean_wind_m_s - recorded) > 0.03 * recorded)]
+    cause = "by over 3 %; look for many gaps or a stuck anemometer"
+    return [f"the wind chains miss the records' mean in {', '.join(missed)} {cause}"] if missed else []
 
 
 def _cautions(chosen: Selection, hub_height_m: float, shear: float) -> list[str]:

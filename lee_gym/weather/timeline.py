@@ -90,6 +90,12 @@ def coarsened(series: Series, step_s: int, *, totals: bool = False) -> Series:
     return replace(series, time=time, values=values[kept], step_s=step_s, wet_share=None)
 
 
+def monthly_means(values: np.ndarray, months: np.ndarray) -> np.ndarray:
+    """The mean of each calendar month, NaN for one without values."""
+    counts = np.bincount(months, minlength=12)
+    return np.bincount(months, values, minlength=12) / np.where(counts, counts, np.nan)
+
+
 def monthly_ranks(values: np.ndarray, months: np.ndarray) -> np.ndarray:
     """Each value's rank among those of its calendar month, strictly between 0 and 1. Ties share their mean rank."""
     ranks = np.empty(len(values))
