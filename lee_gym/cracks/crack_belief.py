@@ -15,6 +15,7 @@ from scipy.special import log_ndtr, ndtr
 from .growth import Growth, log_variance
 
 _REACH = 9.0  # of the grid, in prior deviations
+_MAX_NODES = 20_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,13 +29,17 @@ class CrackBelief:
     start_variance: np.ndarray
 
     @classmethod
-    def prior(cls, growth: Growth, nodes: int = 2001) -> "CrackBelief":
-        """A crack that has not been measured."""
+    def prior(cls, growth: Growth, measurements: int = 1) -> "CrackBelief":
+        """A crack that has not been measured, on a grid as fine as so many measurements will need."""
         size_variance = log_variance(growth.initial_size_mean_cov, growth.initial_size_cov)
         material_variance = log_variance(growth.material_mean_cov, growth.material_cov)
         mean = growth.power * (math.log(growth.initial_size_m) - size_variance / 2)
         variance = growth.power**2 * size_variance
         speed_variance = variance + material_variance
+        start_variance = variance * material_variance / speed_variance
+        # The narrowest feature along the grid is as wide as the posterior of start.
+        narrowest = min(start_variance, (growth.power * growth.length_scatter) ** 2 / max(1, measurements))
+        nodes = min(_MAX_NODES, max(101, math.ceil(2 * _REACH * math.sqrt(speed_variance / narrowest))))
         standard = np.linspace(-_REACH, _REACH, nodes)
         offset = standard * math.sqrt(speed_variance)
         return cls(
@@ -42,7 +47,7 @@ class CrackBelief:
             growth.pace * np.exp(offset - material_variance / 2 - mean),
             -(standard**2) / 2,
             mean - variance / speed_variance * offset,
-            np.full(nodes, variance * material_variance / speed_variance),
+            np.full(nodes, start_variance),
         )
 
     @property

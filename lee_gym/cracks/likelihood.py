@@ -11,6 +11,7 @@ from .markov import STATES, inspection_matrix, transition_matrix
 History = Sequence[tuple[int, int]]  # (age in months, category), in order of age, never falling
 _ANY_CRACK = STATES  # an outcome beside the categories: some crack was found
 _COMPLEX_STEP = 1e-30
+_NEGLIGIBLE = 1e-100  # keeps absurd trial probabilities from overflowing the gradient
 
 
 class FleetLikelihood:
@@ -57,10 +58,10 @@ class FleetLikelihood:
         for which, outcome, _ in self._steps:
             before = states[: len(which)]
             states = np.einsum("ni,nij->nj", before, powers[which]) * outcome
-            chance = np.maximum(states.sum(axis=1, keepdims=True), 1e-250)
+            chance = np.maximum(states.sum(axis=1, keepdims=True), _NEGLIGIBLE)
             states /= chance
             total += self._weights[: len(which)] @ np.log(chance[:, 0])
-            forward.append((before, outcome / chance))
+            forward.append((before, outcome / chance * (states > _NEGLIGIBLE)))
 
         by_power, later = np.zeros((len(self._gaps), STATES**2)), np.ones_like(self._starts)
         for (which, _, sum_by_gap), (before, scaled) in zip(self._steps[::-1], forward[::-1], strict=True):
@@ -72,8 +73,9 @@ class FleetLikelihood:
     def _powers(self, transitions: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Transition matrices over each gap (gap, 7, 7), and their exact derivatives (6, gap, 7, 7) by complex step."""
         square = transition_matrix(transitions + 1j * _COMPLEX_STEP * np.eye(STATES - 1))[:, None]
-        table = np.broadcast_to(np.eye(STATES), square.shape)
-        while table.shape[1] <= self._gaps[-1]:
-            table = np.concatenate([table, table[:, : self._gaps[-1] + 1 - table.shape[1]] @ square], axis=1)
+        table = np.tile(np.eye(STATES, dtype=complex), (STATES - 1, len(self._gaps), 1, 1))
+        for bit in range(int(self._gaps[-1]).bit_length()):
+            has_bit = (self._gaps >> bit) % 2 == 1
+            table[:, has_bit] = table[:, has_bit] @ square
             square = square @ square
-        return table[0, self._gaps].real, table[:, self._gaps].imag / _COMPLEX_STEP
+        return table[0].real, table.imag / _COMPLEX_STEP

@@ -12,7 +12,7 @@ from ..evaluation.metrics import Z_95
 from .likelihood import FleetLikelihood, History
 from .markov import POD_TABLES, PUBLISHED_TRANSITIONS, STATES, MarkovModel
 
-_LOGIT_LIMIT = 11.5  # probabilities within 1e-5 of 0 or 1 stand for 0 and 1
+_LOGIT_LIMIT = 13.8  # probabilities within 1e-6 of 0 or 1 stand for 0 and 1
 
 
 class Transition(NamedTuple):

@@ -40,7 +40,7 @@ def safe_years(failed_by_year: np.ndarray, threshold: float) -> int:
 
 def outlook(growth: Growth, exposure_per_year: float, entries: Sequence[Entry]) -> Outlook:
     """Replay a blade's rows, which are in order of age. Of several cracks at one age the longest counts."""
-    prior = belief = CrackBelief.prior(growth)
+    prior = belief = CrackBelief.prior(growth, len(entries))
     per_month = exposure_per_year / 12
     started = measured_at = age = 0.0
     length, notes = None, []

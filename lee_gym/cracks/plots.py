@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import NullLocator, PercentFormatter
+from matplotlib.ticker import LogLocator, NullLocator, PercentFormatter
 
 from ..report.style import COLOURS, new_figure, plain_text
 from .markov import RemainingLife
@@ -19,7 +19,8 @@ _LABEL_LENGTH = 30
 
 
 def remaining_life_figure(blades: Mapping[str, np.ndarray], life: RemainingLife) -> Figure:
-    """The distribution for the first few blades, given as state probabilities."""
+    """The distribution for the first few blades that have life left, given as state probabilities."""
+    blades = {blade: states for blade, states in blades.items() if life.mean(states)} or blades
     shown = dict(islice(blades.items(), len(COLOURS)))
     last = max(24, *(life.quantile(states, 0.98) for states in shown.values()))
     months = np.unique(np.linspace(0, last, 200).astype(int))
@@ -76,7 +77,11 @@ def cost_figure(comparison: Comparison) -> Figure:
     risks = {each: 100 * each.threshold for each in comparison.searched if isinstance(each, RiskBased)}
     draw(risk_axis, risks, colour=COLOURS[6])
     fixed_axis.set(title="Fixed interval", xlabel="Crack size that is repaired (m)", ylabel="Mean lifetime cost (€M)")
-    fixed_axis.set_ylim(bottom=0)
+    if min(costs.mean() for costs in comparison.searched.values()) > 0:
+        fixed_axis.set_yscale("log")  # the failures at the edges would flatten the optimum
+        fixed_axis.yaxis.set_major_locator(LogLocator(subs=(1, 1.5, 2, 3, 5, 7)))
+        fixed_axis.yaxis.set_major_formatter("{x:g}")
+        fixed_axis.yaxis.set_minor_locator(NullLocator())
     fixed_axis.legend(frameon=False)
     risk_axis.set(title="Risk-based", xlabel="Failure threshold (%)")
     lives = len(next(iter(comparison.searched.values())))

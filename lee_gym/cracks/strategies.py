@@ -10,7 +10,7 @@ from .crack_belief import CrackBelief
 from .farm import Farm
 from .plan import safe_years
 
-_NODES = 601  # enough for the few lengths that one crack gives, and this is the inner loop
+_LENGTHS_OF_A_CRACK = 3  # the usual number, which sizes the posterior's grid
 
 
 class Schedule(Protocol):
@@ -70,7 +70,7 @@ class _Forecast:
 
     def __init__(self, threshold: float, farm: Farm, exposure_per_year: float) -> None:
         self._threshold, self._farm, self._per_year = threshold, farm, exposure_per_year
-        self._prior = self._belief = CrackBelief.prior(farm.growth, _NODES)
+        self._prior = self._belief = CrackBelief.prior(farm.growth, _LENGTHS_OF_A_CRACK)
         self._started = 0.0
 
     def after_renewal(self, now: float) -> int:

@@ -11,10 +11,10 @@ import numpy as np
 from ..errors import InputError
 from ..evaluation.metrics import Estimate, Sample
 from ..weather.site import Site
-from ..weather.synthetic import HOURS_PER_YEAR, synthetic_weather
+from ..weather.synthetic import HOURS_PER_YEAR
 from .farm import Farm
 from .farm_life import Life, simulate
-from .farm_weather import WeatherPool
+from .farm_weather import WeatherPool, site_years
 from .growth import Loads, check_pace, yearly_exposure
 from .ledger import Event, Ledger
 from .strategies import FixedInterval, RiskBased, Strategy
@@ -54,7 +54,7 @@ class Study:
         """More lives with the same seed begin with the same lives."""
         check_pace(self.farm.growth, self.exposure_per_year)
         pool_seed = int(np.random.default_rng([self.seed, stream]).integers(2**62))
-        pool = WeatherPool(synthetic_weather(self.site, POOL_YEARS, pool_seed), self.farm, self.loads)
+        pool = WeatherPool(site_years(self.site, POOL_YEARS, pool_seed), self.farm, self.loads)
         for number in range(count):
             yield Life(self.farm, pool, np.random.default_rng([self.seed, stream, number + 1]))
 
@@ -156,7 +156,7 @@ def summary(comparison: Comparison) -> dict[str, Any]:
     }
 
 
-def calibrate(study: Study, repairs: float, lives: int, advance: Advance = lambda _: None) -> tuple[Farm, Estimate]:
+def calibrate(study: Study, repairs: float, lives: int) -> tuple[Farm, Estimate]:
     """The farm whose growth scale makes the 2-year, 0.5 m strategy repair each turbine so often, and that count."""
     growth = study.farm.growth
     if not study.exposure_per_year:
@@ -166,7 +166,7 @@ def calibrate(study: Study, repairs: float, lives: int, advance: Advance = lambd
     for _ in range(CALIBRATION_ROUNDS):
         farm = study.farm.changed({"growth": {"scale": float(f"{scale:.4g}")}})
         trial = Study(farm, study.site, study.loads, study.seed)
-        figures = trial.run([PUBLISHED_INTERVAL], Stream.CALIBRATION, lives, advance)[PUBLISHED_INTERVAL]
+        figures = trial.run([PUBLISHED_INTERVAL], Stream.CALIBRATION, lives)[PUBLISHED_INTERVAL]
         reached = mean_of(figures["repairs_per_turbine"])
         if abs(reached.value - repairs) <= max(0.001 * repairs, reached.se / 2):
             return farm, reached
