@@ -1,0 +1,76 @@
+"""Figures the width of a phone, which the page sets side by side where there is room."""
+
+import base64
+import io
+import math
+import warnings
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+
+from matplotlib import rc_context, rcParamsDefault
+from matplotlib.axes import Axes
+from matplotlib.axis import Axis
+from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocator
+
+from .looks import Look
+from .style import new_figure, plain_text
+
+INK = "#333333"
+_WIDTH_INCHES = 4.4
+
+
+@contextmanager
+def page_style() -> Iterator[None]:
+    """Settings under which the same results give the same bytes, whatever the user's own style."""
+    defaults = {key: value for key, value in rcParamsDefault.items() if key not in ("backend", "interactive")}
+    own = {"svg.fonttype": "none", "svg.hashsalt": "lee-gym", "font.size": 9.5, "lines.linewidth": 1.4}
+    with rc_context(defaults | own), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")  # the browser sets the text, with its own fonts
+        yield
+
+
+def panel(x_label: str, y_label: str, height_inches: float = 3.0) -> tuple[Figure, Axes]:
+    """A plot with numbers on both axes. Fixed margins line panels up, and halve the time to draw one."""
+    figure, (axes,) = new_figure(size=(_WIDTH_INCHES, height_inches))
+    figure.set_layout_engine(None)
+    figure.subplots_adjust(left=0.185, right=0.955, bottom=0.52 / height_inches, top=1 - 0.12 / height_inches)
+    axes.set(xlabel=x_label, ylabel=y_label)
+    for axis in (axes.xaxis, axes.yaxis):
+        axis.set_major_locator(MaxNLocator(5, steps=[1, 2, 2.5, 5, 10]))
+    return figure, axes
+
+
+def row_panel(looks: Sequence[Look], x_label: str, legend_rows: int = 0) -> tuple[Figure, Axes]:
+    """A plot with a named row for each policy, the first at y = 0 on top."""
+    figure, (axes,) = new_figure(size=(_WIDTH_INCHES, 0.9 + 0.22 * (len(looks) + legend_rows)))
+    axes.set_yticks(range(len(looks)), [plain_text(look.label) for look in looks])
+    axes.set(xlabel=x_label, ylim=(len(looks) - 0.4, -0.6))
+    axes.tick_params(axis="y", length=0)
+    axes.grid(False, axis="y")
+    axes.xaxis.set_major_locator(MaxNLocator(4, steps=[1, 2, 5, 10]))
+    return figure, axes
+
+
+def pounds(amount: float) -> str:
+    """Three significant digits: £950, £12.5k, £1.46M."""
+    rounded = abs(float(f"{amount:.3g}"))
+    scale, suffix = next((unit for unit in ((1e9, "bn"), (1e6, "M"), (1e3, "k")) if rounded >= unit[0]), (1, ""))
+    return f"{'−' if amount < 0 else ''}£{rounded / scale:g}{suffix}"
+
+
+def money_ticks(axis: Axis) -> None:
+    """Label an axis in pounds. A logarithmic one must have its limits already."""
+    axis.set_major_formatter(FuncFormatter(lambda value, _: pounds(value)))
+    if axis.get_scale() == "log":
+        low, high = axis.get_view_interval()
+        decades = math.log10(high / low)
+        axis.set_major_locator(LogLocator(subs=(1, 3) if decades < 2 else (1,), numticks=5 if decades > 4 else 99))
+        axis.set_minor_locator(NullLocator())
+
+
+def data_address(figure: Figure) -> str:
+    """The figure as an address for ``<img>``, in which a browser runs no script and fetches nothing."""
+    buffer = io.BytesIO()
+    figure.savefig(buffer, format="svg", metadata={"Date": None, "Creator": None})
+    return "data:image/svg+xml;base64," + base64.b64encode(buffer.getvalue()).decode()
