@@ -18,6 +18,7 @@ from lee_gym.evaluation.table import print_comparison
 from lee_gym.files.atomic import write_atomically
 from lee_gym.files.yaml_files import write_yaml
 from lee_gym.policies.agent import load_agent, save_agent
+from lee_gym.report.page import write_report
 from lee_gym.scenario import Scenario
 
 from . import checkpoint
@@ -96,6 +97,7 @@ def _evaluate(trainer: Trainer, folder: Path) -> dict[str, Any]:
     config, settings = trainer.config, trainer.config.evaluation
     policies = {"dqn": load_agent(folder / AGENT_FILE)} | {name: name for name in settings.policies}
     study = plan_study(policies, trainer.model.scenario, settings.lifetimes, settings.seed, threads=trainer.threads)
-    summary = study.summary(study.run())
+    arguments = [str(folder / AGENT_FILE), *settings.policies, "--scenario", config.scenario]
+    summary = write_report(study, folder / "report.html", arguments=arguments)
     training = {"gamma": config.gamma, "seed": config.seed, "months": trainer.months, "seconds": trainer.seconds}
     return summary | {"training": training | {"selected": trainer.selected}}

@@ -7,17 +7,17 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
-from matplotlib.ticker import FuncFormatter, NullLocator
 
 from ..evaluation.metrics import Z_95, weighted_quantiles
 from ..evaluation.pareto import Rows, cheapest_within, pareto_front
+from ..evaluation.simulate import lifetime_costs
 from .looks import Look
-from .panels import INK, money_ticks, panel, pounds, row_panel
+from .panels import INK, label_ticks, panel, pounds, row_panel
 
 _EXCEEDED = np.concatenate([np.linspace(0.999, 0.1, 90), np.geomspace(0.1, 0.001, 80)[1:]])
 _LEAST_GBP = 1.0  # a logarithmic axis has no place for a life that cost nothing
 _COST_LABEL = "Lifetime cost (£, log scale)"
-_BINS = 40
+_BINS = 36
 
 # Colour belongs to the policy, so the parts of a bar differ by texture: (hatch, opacity).
 _TEXTURES = (("", 0.35), ("", 1.0), ("/////", 0.0))
@@ -29,20 +29,12 @@ class Spread:
 
     box: np.ndarray  # the 5th, 25th, 50th, 75th and 95th percentiles
     exceeded: np.ndarray  # the cost that each share in _EXCEEDED of the lives exceeds
-    shares: np.ndarray  # of the lives in each bin; the outer bins take all beyond them
-    edges: np.ndarray
 
     @classmethod
-    def of(cls, costs: np.ndarray, weights: np.ndarray, edges: np.ndarray) -> "Spread":
-        costs = np.maximum(costs, _LEAST_GBP)
-        quantiles = weighted_quantiles(costs, weights, np.array([0.05, 0.25, 0.5, 0.75, 0.95, *(1 - _EXCEEDED)]))
-        shares, _ = np.histogram(np.clip(costs, edges[0], edges[-1]), edges, weights=weights)
-        return cls(quantiles[:5], quantiles[5:], shares, edges)
-
-
-def cost_edges(lowest: float, highest: float) -> np.ndarray:
-    """Bins of equal width on a logarithmic axis, over at least one decade."""
-    return np.geomspace(*_log_limits(lowest, highest), _BINS + 1)
+    def of(cls, costs: np.ndarray, weights: np.ndarray) -> "Spread":
+        levels = np.array([0.05, 0.25, 0.5, 0.75, 0.95, *(1 - _EXCEEDED)])
+        quantiles = np.maximum(weighted_quantiles(costs, weights, levels), _LEAST_GBP)
+        return cls(quantiles[:5], quantiles[5:])
 
 
 def _log_limits(lowest: float, highest: float) -> tuple[float, float]:
@@ -53,15 +45,18 @@ def _log_limits(lowest: float, highest: float) -> tuple[float, float]:
 
 def _log_cost_axis(axes: Axes, lowest: float, highest: float) -> None:
     axes.set(xscale="log", xlim=_log_limits(lowest, highest))
-    money_ticks(axes.xaxis)
+    label_ticks(axes.xaxis, pounds)
 
 
-def cost_histogram(looks: Sequence[Look], spreads: Sequence[Spread]) -> Figure:
+def cost_histogram(looks: Sequence[Look], spreads: Sequence[Spread], totals: np.ndarray, weights: np.ndarray) -> Figure:
+    """The bulk of the lives. The outer bins take all that lies beyond them."""
     figure, axes = panel(_COST_LABEL, "Lives in each bin (%)")
+    shown = [spreads[look.index] for look in looks]
+    _log_cost_axis(axes, min(spread.exceeded[0] for spread in shown), max(spread.box[-1] for spread in shown))
+    edges = np.geomspace(*axes.get_xlim(), _BINS + 1)
     for look in looks:
-        spread = spreads[look.index]
-        axes.stairs(100 * spread.shares, spread.edges, color=look.colour, linewidth=1.4)
-    _log_cost_axis(axes, *spreads[0].edges[[0, -1]])
+        shares, _ = np.histogram(lifetime_costs(totals[look.index]).clip(*edges[[0, -1]]), edges, weights=weights)
+        axes.stairs(100 * shares, edges, color=look.colour, linewidth=1.4, clip_on=False)
     return figure
 
 
@@ -71,9 +66,9 @@ def cost_tail(looks: Sequence[Look], spreads: Sequence[Spread]) -> Figure:
         axes.plot(spreads[look.index].exceeded, 100 * _EXCEEDED, color=look.colour)
     axes.axhline(5, color=INK, linestyle=":", linewidth=1)
     axes.set(yscale="log", ylim=(0.1, 110))
-    axes.yaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
-    axes.yaxis.set_minor_locator(NullLocator())
-    _log_cost_axis(axes, *spreads[0].edges[[0, -1]])
+    label_ticks(axes.yaxis)
+    costs = np.array([spreads[look.index].exceeded for look in looks])
+    _log_cost_axis(axes, costs.min(), costs.max())
     return figure
 
 
@@ -108,7 +103,7 @@ def cost_parts(looks: Sequence[Look], rows: Rows) -> Figure:
     names = {"aerodynamic loss": "aero", "maintenance": "maintenance", "downtime": "downtime"}
     parts = {name: [rows[look.index]["cost_parts"][key] for look in looks] for name, key in names.items()}
     figure = stacked_bars(looks, parts, "Mean lifetime cost (£)")
-    money_ticks(figure.axes[0].xaxis)
+    label_ticks(figure.axes[0].xaxis, pounds)
     return figure
 
 
@@ -125,7 +120,7 @@ def distance_to_bound(looks: Sequence[Look], rows: Rows, bound_gbp: float) -> Fi
     axes.barh(range(len(looks)), excess, 0.62, color=[(look.colour, 0.8) for look in looks])
     label_bar_ends(axes, excess, margins, [pounds(amount) for amount in excess])
     axes.axvline(0, color=INK, linewidth=1)
-    money_ticks(axes.xaxis)
+    label_ticks(axes.xaxis, pounds)
     return figure
 
 
@@ -141,9 +136,9 @@ def label_bar_ends(axes: Axes, values: np.ndarray, margins: np.ndarray, labels: 
 
 def pareto_plot(looks: Sequence[Look], rows: Rows, cost: str, max_pof: float | None) -> Figure:
     """``cost`` is ``mean`` or ``median``."""
-    figure, axes = panel("Probability of failure over the life (%)", f"{cost.capitalize()} lifetime cost (£)", 3.4)
+    figure, axes = panel("Probability of failure (%)", f"{cost.capitalize()} lifetime cost (£)")
     points = np.array([(100 * row["pof"], row[cost]) for row in rows])
-    axes.plot(*points[pareto_front(rows, cost)].T, color=INK, linewidth=1, drawstyle="steps-post")
+    axes.plot(*points[pareto_front(rows, cost)].T, color=INK, linewidth=1)
     for look in looks:
         row, (pof, amount) = rows[look.index], points[look.index]
         if row["pof_se"] is not None:
@@ -156,8 +151,21 @@ def pareto_plot(looks: Sequence[Look], rows: Rows, cost: str, max_pof: float | N
         axes.axvline(100 * max_pof, color=INK, linestyle="--", linewidth=1)
         if (choice := cheapest_within(rows, max_pof, cost)) is not None:
             axes.plot(*points[choice], "o", markersize=14, fillstyle="none", color=INK, zorder=4, clip_on=False)
-    axes.set_xlim(left=0)
-    if cost == "mean" or np.ptp(points[:, 1]) <= 0.05 * points[:, 1].max():  # ticks have only three digits
-        axes.set_ylim(0, max(axes.get_ylim()[1], 1.1 * points[:, 1].max(), _LEAST_GBP))
-    money_ticks(axes.yaxis)
+    _pareto_axes(axes, points, 100 * (max_pof or 0))
     return figure
+
+
+def _pareto_axes(axes: Axes, points: np.ndarray, limit_percent: float) -> None:
+    """The front lies in a corner, which linear axes would crowd if other policies are many times worse."""
+    (least_pof, least_gbp), (most_pof, most_gbp) = points.min(axis=0), points.max(axis=0)
+    least_pof, most_pof = min(least_pof, limit_percent or least_pof), max(most_pof, limit_percent)
+    if 0 < 5 * least_pof < most_pof:
+        axes.set(xscale="log", xlim=(least_pof / 1.6, most_pof * 1.4), xlabel="Probability of failure (%, log scale)")
+    else:
+        axes.set_xlim(0, max(axes.get_xlim()[1], 0.1))
+    if 0 < 4 * least_gbp < most_gbp:
+        axes.set(yscale="log", ylim=_log_limits(least_gbp, most_gbp), ylabel=axes.get_ylabel()[:-1] + ", log scale)")
+    elif most_gbp <= 1.05 * least_gbp:  # ticks of three digits could not tell such costs apart
+        axes.set_ylim(0, max(axes.get_ylim()[1], 1.1 * most_gbp, _LEAST_GBP))
+    label_ticks(axes.xaxis)
+    label_ticks(axes.yaxis, pounds)

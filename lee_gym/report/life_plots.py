@@ -18,7 +18,7 @@ INSPECTION_DOT_SHARE = 0.25
 NEVER_REPAIRS = "#e4e4e4"
 
 _AGE_LABEL, _DAMAGE_LABEL = "Age (years)", "Estimated damage (0 to 1)"
-_SMALL_HEIGHT_INCHES = 2.5
+_SMALL_INCHES = (3.7, 2.5)
 
 
 def _centres(edges: np.ndarray) -> np.ndarray:
@@ -50,8 +50,13 @@ def _month_ends_in_years(by_month: np.ndarray) -> np.ndarray:
 def reliability(looks: Sequence[Look], traces: Traces) -> Figure:
     margin = traces.reliability()
     figure, axes = _lines(looks, _month_ends_in_years(margin), margin, _AGE_LABEL, "Mean reliability g (damage)")
-    for line in axes.lines:
-        line.set_linewidth(0.9)
+    for line in axes.lines:  # the seasons swing further than the policies differ
+        line.set(linewidth=0.7, alpha=0.3)
+    starts = np.arange(0, margin.shape[1], 12)
+    lengths = np.diff(starts, append=margin.shape[1])
+    for look in looks:
+        yearly = np.add.reduceat(margin[look.index], starts) / lengths
+        axes.plot((starts + (lengths + 1) / 2) / 12, yearly, color=look.colour, marker=look.marker, markersize=3)
     axes.set_xlim(left=0)
     return figure
 
@@ -102,7 +107,7 @@ def time_between_repairs(looks: Sequence[Look], traces: Traces) -> Figure:
 
 
 def damage_band(look: Look, low: np.ndarray, median: np.ndarray, high: np.ndarray, top: float) -> Figure:
-    figure, axes = panel(_AGE_LABEL, _DAMAGE_LABEL, _SMALL_HEIGHT_INCHES)
+    figure, axes = panel(_AGE_LABEL, _DAMAGE_LABEL, _SMALL_INCHES)
     years = np.arange(len(median)) / 12
     axes.fill_between(years, low, high, color=look.colour, alpha=0.3, linewidth=0)
     axes.plot(years, median, color=look.colour, linewidth=1)
@@ -112,7 +117,7 @@ def damage_band(look: Look, low: np.ndarray, median: np.ndarray, high: np.ndarra
 
 def action_map(look: Look, shares: np.ndarray) -> Figure:
     """``shares`` is one policy's part of ``Traces.action_map``."""
-    figure, axes = panel("Calendar month", _DAMAGE_LABEL, _SMALL_HEIGHT_INCHES)
+    figure, axes = panel("Calendar month", _DAMAGE_LABEL, _SMALL_INCHES)
     shades = LinearSegmentedColormap.from_list("repairs", [NEVER_REPAIRS, look.colour])
     placing = {"origin": "lower", "extent": (0.5, 12.5, 0, 1), "aspect": "auto", "interpolation": "none"}
     axes.imshow(shares[..., REPAIR].T, cmap=shades, vmin=0, vmax=1, **placing)  # type: ignore[arg-type]

@@ -108,11 +108,9 @@ def draw_figures(
 ) -> dict[str, Figure]:
     """Every figure, under the name by which the template asks for it."""
     rows, leading = summary["policies"], [look for look in looks if look.leading]
-    ranges = [(costs.min(), costs.max()) for costs in (lifetime_costs(totals[look.index]) for look in leading)]
-    edges = cost_plots.cost_edges(float(np.min(ranges)), float(np.max(ranges)))
-    spreads = [cost_plots.Spread.of(lifetime_costs(own), weights, edges) for own in totals[: len(rows)]]
+    spreads = [cost_plots.Spread.of(lifetime_costs(own), weights) for own in totals[: len(rows)]]
     figures = {
-        "histogram": cost_plots.cost_histogram(leading, spreads),
+        "histogram": cost_plots.cost_histogram(leading, spreads, totals, weights),
         "tail": cost_plots.cost_tail(leading, spreads),
         "boxes": cost_plots.cost_boxes(looks, spreads, rows),
         "parts": cost_plots.cost_parts(looks, rows),

@@ -4,7 +4,7 @@ import base64
 import io
 import math
 import warnings
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 
 from matplotlib import rc_context, rcParamsDefault
@@ -30,11 +30,12 @@ def page_style() -> Iterator[None]:
         yield
 
 
-def panel(x_label: str, y_label: str, height_inches: float = 3.0) -> tuple[Figure, Axes]:
+def panel(x_label: str, y_label: str, size: tuple[float, float] = (_WIDTH_INCHES, 3.0)) -> tuple[Figure, Axes]:
     """A plot with numbers on both axes. Fixed margins line panels up, and halve the time to draw one."""
-    figure, (axes,) = new_figure(size=(_WIDTH_INCHES, height_inches))
+    figure, (axes,) = new_figure(size=size)
     figure.set_layout_engine(None)
-    figure.subplots_adjust(left=0.185, right=0.955, bottom=0.52 / height_inches, top=1 - 0.12 / height_inches)
+    width, height = size
+    figure.subplots_adjust(left=0.185, right=1 - 0.22 / width, bottom=0.52 / height, top=1 - 0.12 / height)
     axes.set(xlabel=x_label, ylabel=y_label)
     for axis in (axes.xaxis, axes.yaxis):
         axis.set_major_locator(MaxNLocator(5, steps=[1, 2, 2.5, 5, 10]))
@@ -59,13 +60,14 @@ def pounds(amount: float) -> str:
     return f"{'−' if amount < 0 else ''}£{rounded / scale:g}{suffix}"
 
 
-def money_ticks(axis: Axis) -> None:
-    """Label an axis in pounds. A logarithmic one must have its limits already."""
-    axis.set_major_formatter(FuncFormatter(lambda value, _: pounds(value)))
+def label_ticks(axis: Axis, as_text: Callable[[float], str] = "{:g}".format) -> None:
+    """Label an axis without powers of ten. A logarithmic one must have its limits already."""
+    axis.set_major_formatter(FuncFormatter(lambda value, _: as_text(value)))
     if axis.get_scale() == "log":
         low, high = axis.get_view_interval()
         decades = math.log10(high / low)
-        axis.set_major_locator(LogLocator(subs=(1, 3) if decades < 2 else (1,), numticks=5 if decades > 4 else 99))
+        steps = (1, 2, 5) if decades < 1.7 else (1, 3) if decades < 2.6 else (1,)
+        axis.set_major_locator(LogLocator(subs=steps, numticks=5 if decades > 5 else 99))
         axis.set_minor_locator(NullLocator())
 
 

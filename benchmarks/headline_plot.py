@@ -1,0 +1,26 @@
+"""Draw the README's figure from files that `lee evaluate --json` wrote, one for each scenario."""
+
+import argparse
+import json
+from pathlib import Path
+
+from lee_gym.errors import InputError
+from lee_gym.report.headline import headline_figure
+from lee_gym.report.style import save_figure
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("results", nargs="+", type=Path)
+    parser.add_argument("--out", type=Path, default=Path("docs/images/headline.png"))
+    arguments = parser.parse_args()
+    try:
+        save_figure(headline_figure([json.loads(path.read_bytes()) for path in arguments.results]), arguments.out)
+    except (InputError, OSError) as error:
+        parser.error(str(error))
+    except (ValueError, LookupError, TypeError, AttributeError) as error:
+        parser.error(f"a file is not what `lee evaluate --json` prints ({error!r})")
+
+
+if __name__ == "__main__":
+    main()
