@@ -151,18 +151,19 @@ def pareto_plot(looks: Sequence[Look], rows: Rows, cost: str, max_pof: float | N
         axes.axvline(100 * max_pof, color=INK, linestyle="--", linewidth=1)
         if (choice := cheapest_within(rows, max_pof, cost)) is not None:
             axes.plot(*points[choice], "o", markersize=14, fillstyle="none", color=INK, zorder=4, clip_on=False)
-    _pareto_axes(axes, points, 100 * (max_pof or 0))
+    _pareto_axes(axes, points, max_pof)
     return figure
 
 
-def _pareto_axes(axes: Axes, points: np.ndarray, limit_percent: float) -> None:
+def _pareto_axes(axes: Axes, points: np.ndarray, max_pof: float | None) -> None:
     """The front lies in a corner, which linear axes would crowd if other policies are many times worse."""
     (least_pof, least_gbp), (most_pof, most_gbp) = points.min(axis=0), points.max(axis=0)
-    least_pof, most_pof = min(least_pof, limit_percent or least_pof), max(most_pof, limit_percent)
-    if 0 < 5 * least_pof < most_pof:
+    if max_pof is not None:
+        least_pof, most_pof = min(least_pof, 100 * max_pof), max(most_pof, 100 * max_pof)
+    if 5 * least_pof < most_pof < 1e5 * least_pof:
         axes.set(xscale="log", xlim=(least_pof / 1.6, most_pof * 1.4), xlabel="Probability of failure (%, log scale)")
     else:
-        axes.set_xlim(0, max(axes.get_xlim()[1], 0.1))
+        axes.set_xlim(0, max(axes.get_xlim()[1], 1.05 * most_pof, 0.1))
     if 0 < 4 * least_gbp < most_gbp:
         axes.set(yscale="log", ylim=_log_limits(least_gbp, most_gbp), ylabel=axes.get_ylabel()[:-1] + ", log scale)")
     elif most_gbp <= 1.05 * least_gbp:  # ticks of three digits could not tell such costs apart

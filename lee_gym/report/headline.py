@@ -28,9 +28,9 @@ def headline_figure(summaries: Sequence[dict[str, Any]]) -> Figure:
         shares = ["" if row["mean_ratio"] is None else f"{100 * row['mean_ratio']:.0f} %" for row in rows]
         names = short_labels([printable(row["name"]) for row in rows])
 
-        axes.barh(range(len(rows)), means, 0.66, color=[colours[kinds[row["name"]]] for row in rows])
+        axes.barh(range(len(rows)), means, 0.66, color=[colours[kinds[row["name"]]] for row in rows], alpha=0.75)
         label_bar_ends(axes, means, margins, shares)
-        axes.axvline(summary["bound"], color=INK, linestyle="--", linewidth=1, ymax=0.99)
+        axes.axvline(summary["bound"], color=INK, linestyle="--", linewidth=1)
         note = f"bound, knowing the true state: {pounds(summary['bound'])}"
         axes.annotate(note, (summary["bound"], -0.85), (4, 0), textcoords="offset points", va="center", size="small")
         axes.set_yticks(range(len(rows)), [plain_text(name) for name in names])

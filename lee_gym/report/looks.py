@@ -1,5 +1,6 @@
 """How each policy is shown: one colour, marker and short label throughout a page."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -31,6 +32,7 @@ def printable(text: str) -> str:
 def short_labels(names: Sequence[str]) -> list[str]:
     """Names cut in the middle where they are long, and numbered where they could not be told apart."""
     half = _LABEL_LENGTH // 2
+    names = [re.sub(r"([/\\]agent)?\.safetensors$", "", name) for name in names]  # all runs' files end alike
     cut = [name if len(name) <= _LABEL_LENGTH else f"{name[: half - 1]}…{name[-half:]}" for name in names]
     return [label if cut.count(label) == 1 else f"{label} #{place}" for place, label in enumerate(cut, 1)]
 

@@ -6,8 +6,9 @@ import math
 import warnings
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
+from typing import Any
 
-from matplotlib import rc_context, rcParamsDefault
+from matplotlib import style
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.figure import Figure
@@ -23,9 +24,8 @@ _WIDTH_INCHES = 4.4
 @contextmanager
 def page_style() -> Iterator[None]:
     """Settings under which the same results give the same bytes, whatever the user's own style."""
-    defaults = {key: value for key, value in rcParamsDefault.items() if key not in ("backend", "interactive")}
-    own = {"svg.fonttype": "none", "svg.hashsalt": "lee-gym", "font.size": 9.5, "lines.linewidth": 1.4}
-    with rc_context(defaults | own), warnings.catch_warnings():
+    own: Any = {"svg.fonttype": "none", "svg.hashsalt": "lee-gym", "font.size": 9.5, "lines.linewidth": 1.4}
+    with style.context(["default", own]), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")  # the browser sets the text, with its own fonts
         yield
 

@@ -18,7 +18,7 @@ from lee_gym.evaluation.simulate import TOTALS
 from lee_gym.evaluation.traces import Traces
 from lee_gym.report import cost_plots, findings
 from lee_gym.report.headline import headline_figure
-from lee_gym.report.looks import policy_looks
+from lee_gym.report.looks import policy_looks, short_labels
 from lee_gym.report.page import draw_figures, write_report
 from lee_gym.report.panels import page_style, pounds
 
@@ -120,6 +120,11 @@ def test_sixteen_policies_look_different_and_lines_differ_in_colour(crowd):
     leading = [look for look in looks if look.leading]
     assert len({look.colour for look in leading}) == len(leading) == 5
     assert {"ac-0.1", "ac-0.3", looks[0].name} <= {look.name for look in leading}
+
+
+def test_short_labels_tell_runs_and_twins_apart():
+    names = ["outputs/2026-01-01_10-00-00_sweep/3/agent.safetensors", "mine.safetensors", "ac-0.3", "ac-0.3"]
+    assert short_labels(names) == ["outputs…_sweep/3", "mine", "ac-0.3 #3", "ac-0.3 #4"]
 
 
 def drawn_text(figure):
