@@ -130,7 +130,7 @@ def compare(
     check_integer("--lives", lives, 2, _MAX_LIVES)
     plot = plot_path(plot, None if as_json else "cracks.png", site, farm, loads)
     if events:
-        check_output(events, *filter(None, (site, farm, loads)))
+        check_output(events, site, *filter(None, (farm, loads)))
     study = _study(site, farm, loads, seed, turbines)
     search_lives = max(2, lives // 4)
     with progress_bar("Simulating", search_lives * len(studies.candidates(study.farm)) + 4 * lives) as advance:
@@ -196,7 +196,7 @@ def calibrate(
     check_number("--repairs", repairs, 0.05, 20)
     check_integer("--lives", lives, 2, _MAX_LIVES)
     if out:
-        check_output(out, *filter(None, (site, farm, loads)))
+        check_output(out, site, *filter(None, (farm, loads)))
     fitted, reached = studies.calibrate(_study(site, farm, loads, seed), repairs, lives)
     if out:
         save_farm(fitted, out)

@@ -39,11 +39,11 @@ class HeavyLiftVessels(Vessels):
 class Farm(Figures):
     """Each turbine is one critical blade with one crack."""
 
-    turbines: int = Field(80, ge=1, le=MAX_TURBINES)
-    years: int = Field(25, ge=2, le=60)
-    first_inspection_year: int = Field(4, ge=1, le=59)  # after this many years
-    distance_km: float = Field(50.0, ge=0, le=1000)
-    technicians: int = Field(24, ge=2, le=1000)
+    turbines: int = Field(default=80, ge=1, le=MAX_TURBINES)
+    years: int = Field(default=25, ge=2, le=60)
+    first_inspection_year: int = Field(default=4, ge=1, le=59)  # after this many years
+    distance_km: float = Field(default=50.0, ge=0, le=1000)
+    technicians: int = Field(default=24, ge=2, le=1000)
     inspection: Activity = Activity(cost_eur=1_000, hours=6, technicians=3)
     repair: Activity = Activity(cost_eur=10_000, hours=24, technicians=3)
     replacement: Activity = Activity(cost_eur=400_000, hours=80, technicians=6)

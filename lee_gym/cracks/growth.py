@@ -34,16 +34,18 @@ class Figures(BaseModel):
 class Growth(Figures):
     """The crack model. Each quantity is lognormal about a mean that is itself lognormal; COV is deviation over mean."""
 
-    scale: float = Field(FITTED_GROWTH_SCALE, ge=1e-30, le=1e30)
-    exponent: float = Field(1.45, ge=0.5, le=1.9)
-    initial_size_m: float = Field(0.005, ge=1e-6, le=1)
-    initial_size_mean_cov: float = Field(0.5, ge=0, le=3)
-    initial_size_cov: float = Field(0.9, ge=0.01, le=3)
-    material_mean_cov: float = Field(0.3, ge=0, le=3)
-    material_cov: float = Field(0.6, ge=0.01, le=3)
-    failure_size_m: float = Field(3.0, gt=0, le=150)
-    length_scatter: float = Field(0.1, ge=0.02, le=1)  # deviation of the log of a measured length about the model's
-    detection_limit_m: float = Field(0.05, ge=1e-4, le=10)  # a logged length of 0 means less than this
+    scale: float = Field(default=FITTED_GROWTH_SCALE, ge=1e-30, le=1e30)
+    exponent: float = Field(default=1.45, ge=0.5, le=1.9)
+    initial_size_m: float = Field(default=0.005, ge=1e-6, le=1)
+    initial_size_mean_cov: float = Field(default=0.5, ge=0, le=3)
+    initial_size_cov: float = Field(default=0.9, ge=0.01, le=3)
+    material_mean_cov: float = Field(default=0.3, ge=0, le=3)
+    material_cov: float = Field(default=0.6, ge=0.01, le=3)
+    failure_size_m: float = Field(default=3.0, gt=0, le=150)
+    length_scatter: float = Field(
+        default=0.1, ge=0.02, le=1
+    )  # deviation of the log of a measured length about the model's
+    detection_limit_m: float = Field(default=0.05, ge=1e-4, le=10)  # a logged length of 0 means less than this
 
     @model_validator(mode="after")
     def _starts_intact(self) -> Self:

@@ -42,10 +42,10 @@ class FleetLikelihood:
         self._weights = np.array([runs[run] for run in ordered], float)
         self._starts = np.eye(STATES)[[state for state, _ in ordered]]
         self._gaps = np.unique([gap for _, steps in ordered for gap, _ in steps])
-        self._steps = []
+        self._steps: list[tuple[np.ndarray, np.ndarray, csr_array]] = []
         for step in range(len(ordered[0][1])):
             gaps, seen = np.array([steps[step] for _, steps in ordered if len(steps) > step]).T
-            which = np.searchsorted(self._gaps, gaps)
+            which = np.asarray(np.searchsorted(self._gaps, gaps))
             sum_by_gap = csr_array(
                 (self._weights[: len(gaps)], (which, range(len(gaps)))), (len(self._gaps), len(gaps))
             )

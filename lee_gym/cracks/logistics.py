@@ -26,6 +26,9 @@ class Job:
     blade_fails_h: float  # work on a cracked blade ends if it fails
     done: simpy.Event
 
+    def finish(self, _moment: simpy.Event) -> None:
+        self.done.succeed()
+
 
 class Logistics:
     """Each morning hands out technicians and crew vessels: replacements first, then repairs, then inspections."""
@@ -98,7 +101,7 @@ class Logistics:
         job.hours_left -= hours
         leave_h = max(arrive_h, min(arrive_h + hours, job.blade_fails_h))
         if not job.hours_left and leave_h < job.blade_fails_h:
-            self._clock.timeout(leave_h - self._clock.now).callbacks.append(lambda _: job.done.succeed())
+            self._clock.timeout(leave_h - self._clock.now).callbacks.append(job.finish)
         rate_eur = self._farm.crew_vessels.day_rate_eur
         self._ledger.crew_vessels_eur += rate_eur
         self._ledger.downtime_h += leave_h - arrive_h

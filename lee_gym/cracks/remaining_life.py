@@ -30,8 +30,8 @@ def assess(
     end_state: int = 5,
 ) -> Assessment:
     """Filter a blade's rows from ``state`` at age 0, and carry the result to ``age_months`` (default: its last row)."""
-    states, age, notes = known_state(state), 0, []
-    last_find = 0
+    states, age, last_find = known_state(state), 0, 0
+    notes: list[str] = []
     for month in by_month(entries):
         states, age = model.predict(states, month.age_months - age), month.age_months
         # The inspection comes last, so that it wins where an alarm contradicts it.
