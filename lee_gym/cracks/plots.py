@@ -15,17 +15,22 @@ from .plan import Outlook
 from .strategies import FixedInterval, RiskBased
 from .study import Comparison, mean_of
 
-_LABEL_LENGTH = 30
+_LABEL_LENGTH = 40
 
 
 def remaining_life_figure(blades: Mapping[str, np.ndarray], life: RemainingLife) -> Figure:
-    """The distribution for the first few blades that have life left, given as state probabilities."""
-    blades = {blade: states for blade, states in blades.items() if life.mean(states)} or blades
-    shown = dict(islice(blades.items(), len(COLOURS)))
+    """The distribution for the first few blades, given as state probabilities. Equal blades share a curve."""
+    alike: dict[tuple[float, ...], list[str]] = {}
+    for blade, states in blades.items():
+        alike.setdefault(tuple(states[: life.end_state].round(3)), []).append(blade)
+    shown = {
+        first + (f" and {len(others):,} more" if others else ""): blades[first]
+        for first, *others in islice(alike.values(), len(COLOURS))
+    }
     last = max(24, *(life.quantile(states, 0.98) for states in shown.values()))
     months = np.unique(np.linspace(0, last, 200).astype(int))
     curves = {blade: [life.ended_within(states, int(month)) for month in months] for blade, states in shown.items()}
-    figure, axis = _distributions(months, curves, len(blades))
+    figure, axis = _distributions(months, curves, len(alike))
     axis.set(xlabel="Remaining useful life (years)", ylabel=f"Chance of having reached state {life.end_state}")
     return figure
 
@@ -41,11 +46,11 @@ def time_to_failure_figure(blades: Mapping[str, Outlook], threshold: float) -> F
     return figure
 
 
-def _distributions(months: np.ndarray, curves: Mapping[str, list[float]], blades: int) -> tuple[Figure, Axes]:
+def _distributions(months: np.ndarray, curves: Mapping[str, list[float]], available: int) -> tuple[Figure, Axes]:
     figure, (axis,) = new_figure(size=(7.2, 4.0))
     lines = [axis.plot(months / 12, curve)[0] for curve in curves.values()]
     labels = [plain_text(name if len(name) <= _LABEL_LENGTH else name[: _LABEL_LENGTH - 1] + "…") for name in curves]
-    title = f"{len(curves)} most urgent of {blades:,}" if blades > len(curves) else None
+    title = "Most urgent only" if available > len(curves) else None
     figure.legend(lines, labels, title=title, loc="outside right upper", frameon=False)
     axis.set(xlim=(0, months[-1] / 12), ylim=(0, 1.02))
     axis.yaxis.set_major_formatter(PercentFormatter(1))
