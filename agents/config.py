@@ -29,7 +29,8 @@ class Recipe(_Settings):
     hidden_layers: tuple[Annotated[int, Field(ge=1, le=4096)], ...] = Field(min_length=1, max_length=8)
     features: tuple[str, ...] = Field(min_length=1, max_length=32)
 
-    reward: Literal["regret", "cost"]
+    reward: Literal["belief_regret", "regret", "cost"]
+    reward_cap_gbp: Annotated[float, Field(gt=0)] | None = None
     reward_unit_gbp: float = Field(ge=1, le=1e9)
     sees_failure_penalty: bool
     fast_coating_shift: float = Field(ge=0, le=4)

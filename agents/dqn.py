@@ -10,11 +10,13 @@ from torch import Tensor
 
 from lee_gym.errors import InputError
 
+from .adam import Adam
 from .config import Recipe
 from .network import Passes, matmul_dtype
 from .replay import PrioritizedReplay, Transitions
 
 _SCORED_AT_ONCE = 4096
+_COUNTERS = ("num_timesteps", "_n_calls", "_n_updates")
 
 
 class PrioritizedDQN(DQN):
@@ -40,14 +42,17 @@ class PrioritizedDQN(DQN):
             replay_buffer_class=PrioritizedReplay,
             replay_buffer_kwargs={"alpha": recipe.priority_alpha},
             target_update_interval=max(recipe.target_copy_months, envs),
-            policy_kwargs={"net_arch": list(recipe.hidden_layers), "optimizer_kwargs": {"fused": True}},
+            policy_kwargs={"net_arch": list(recipe.hidden_layers)},
             seed=seed,
             device=device,
         )
         self.set_logger(Logger(None, []))
         dtype = matmul_dtype(recipe.precision, self.device)
         self.online, self.target = Passes(self.q_net, dtype), Passes(self.q_net_target, dtype)
+        self.adam = Adam(self.online)
         self.exploration_rate = recipe.epsilon_start
+        # The network has no dropout or batch norm, and SB3 would walk its modules at every step to switch them.
+        self.policy.set_training_mode = lambda mode: None  # type: ignore[method-assign]
 
     def _on_step(self) -> None:
         recipe = self.recipe
@@ -65,7 +70,7 @@ class PrioritizedDQN(DQN):
         """ε-greedy with a coin for each env, where SB3 tosses one for all."""
         epsilon = 1.0 if self.num_timesteps < learning_starts else self.exploration_rate
         greedy = self.online.forward(self._tensor(self._last_obs)).argmax(dim=1).cpu().numpy()
-        chance = self.random.integers(self.online.layers[-1].out_features, size=n_envs)
+        chance = self.random.integers(len(self.online.parameters[-1]), size=n_envs)
         actions = np.where(self.random.random(n_envs) < epsilon, chance, greedy)
         return actions, actions
 
@@ -73,27 +78,28 @@ class PrioritizedDQN(DQN):
         recipe, replay = self.recipe, self.replay_buffer
         remaining = (1 + np.cos(np.pi * min(self.num_timesteps / self.total_months, 1))) / 2
         learning_rate = recipe.final_learning_rate + (recipe.learning_rate - recipe.final_learning_rate) * remaining
-        self.policy.optimizer.param_groups[0]["lr"] = float(learning_rate)
 
         # New transitions get the priority of their TD error. The usual "highest so far" would let a single
         # failure's error flood every later batch with fresh transitions.
         fresh = replay.take_unscored()
-        for first in range(0, len(fresh), _SCORED_AT_ONCE):
-            indices = fresh[first : first + _SCORED_AT_ONCE]
+        while len(fresh) > _SCORED_AT_ONCE:
+            indices, fresh = fresh[:_SCORED_AT_ONCE], fresh[_SCORED_AT_ONCE:]
             replay.set_errors(indices, self._td_errors(replay.gather(indices, self.gamma, recipe.n_steps))[0])
 
         for _ in range(gradient_steps):
             indices, weights = replay.draw(batch_size, recipe.priority_beta, self.random)
+            indices, fresh = np.concatenate([indices, fresh]), fresh[:0]  # these ride along, outside the loss
             batch = replay.gather(indices, self.gamma, recipe.n_steps)
             errors, values = self._td_errors(batch)
-            slope = np.zeros(values.shape, np.float32)  # of the loss, mean(weight · error²) / 2
-            slope[np.arange(batch_size), batch.actions] = weights * errors / batch_size
-            self.online.backward(self._tensor(slope))
-            self.policy.optimizer.step()
-            self.online.refresh()
             replay.set_errors(indices, errors)
 
-        self._n_updates += gradient_steps
+            errors = errors[:batch_size]
+            slope = np.zeros_like(values[:batch_size])  # of the loss, mean(weight · error²) / 2
+            slope[np.arange(batch_size), batch.actions[:batch_size]] = weights * errors / batch_size
+            self.online.backward(self._tensor(slope))
+            self._n_updates += 1
+            self.adam.step(self._n_updates, learning_rate)
+
         self.logger.record("train/learning_rate", learning_rate)
         self.logger.record("train/epsilon", self.exploration_rate)
         self.logger.record_mean("train/loss", float(weights @ errors**2) / batch_size / 2)
@@ -118,38 +124,31 @@ class PrioritizedDQN(DQN):
 
     def layers(self) -> tuple[tuple[np.ndarray, np.ndarray], ...]:
         """A copy of each layer's weights and biases."""
-        return tuple(
-            (layer.weight.detach().cpu().numpy().copy(), layer.bias.detach().cpu().numpy().copy())
-            for layer in self.online.layers
-        )
+        arrays = [parameter.cpu().numpy().copy() for parameter in self.online.parameters]
+        return tuple(zip(arrays[::2], arrays[1::2], strict=True))
 
     def set_layers(self, layers: tuple[tuple[np.ndarray, np.ndarray], ...]) -> None:
-        for layer, (weight, bias) in zip(self.online.layers, layers, strict=True):
-            layer.load_state_dict({"weight": torch.tensor(weight), "bias": torch.tensor(bias)})
+        for parameter, array in zip(self.online.parameters, (array for pair in layers for array in pair), strict=True):
+            parameter.copy_(torch.tensor(array))
         self.online.refresh()
         self.copy_to_target()
 
+    def _tensors(self) -> dict[str, Tensor]:
+        lists = {"online": self.online.parameters, "target": self.target.parameters}
+        lists |= {"adam_mean": self.adam.means, "adam_square": self.adam.squares}
+        return {f"{name}.{index}": one for name, tensors in lists.items() for index, one in enumerate(tensors)}
+
     def state(self) -> tuple[dict[str, np.ndarray], dict[str, Any]]:
         """All that learning depends on but the buffer and the env, as arrays and JSON."""
-        tensors = {f"policy.{name}": tensor for name, tensor in self.policy.state_dict().items()}
-        for index, moments in self.policy.optimizer.state_dict()["state"].items():
-            tensors |= {f"adam.{index}.{name}": tensor for name, tensor in moments.items()}
-        counters = {name: getattr(self, name) for name in ("num_timesteps", "_n_calls", "_n_updates")}
+        counters = {name: getattr(self, name) for name in _COUNTERS}
         details = {"counters": counters, "epsilon": self.exploration_rate, "random": self.random.bit_generator.state}
-        return {name: tensor.cpu().numpy() for name, tensor in tensors.items()}, details
+        return {name: tensor.cpu().numpy() for name, tensor in self._tensors().items()}, details
 
     def restore(self, arrays: dict[str, np.ndarray], details: dict[str, Any], observations: np.ndarray) -> None:
-        def tensor(name: str, like: Tensor) -> Tensor:
-            return torch.tensor(arrays[name].reshape(like.shape))
-
-        self.policy.load_state_dict({k: tensor(f"policy.{k}", like) for k, like in self.policy.state_dict().items()})
-        for name in ("num_timesteps", "_n_calls", "_n_updates"):
+        for name, tensor in self._tensors().items():
+            tensor.copy_(torch.tensor(arrays[name].reshape(tensor.shape)))
+        for name in _COUNTERS:
             setattr(self, name, int(details["counters"][name]))
-        optimizer = self.policy.optimizer.state_dict()
-        for index, parameter in enumerate(self.q_net.parameters() if self._n_updates else ()):
-            shapes = {"step": torch.zeros(()), "exp_avg": parameter, "exp_avg_sq": parameter}
-            optimizer["state"][index] = {name: tensor(f"adam.{index}.{name}", like) for name, like in shapes.items()}
-        self.policy.optimizer.load_state_dict(optimizer)
         self.exploration_rate, self.random.bit_generator.state = float(details["epsilon"]), details["random"]
         self._last_obs = observations
         self.online.refresh()

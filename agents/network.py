@@ -18,36 +18,37 @@ def matmul_dtype(precision: str, device: torch.device) -> torch.dtype:
 
 
 class Passes:
-    """Runs the linear layers of ``network``. Call :meth:`refresh` whenever their parameters have changed."""
+    """Runs the linear layers of ``network``. Each list alternates weights and biases, and is changed in place."""
 
     def __init__(self, network: nn.Module, dtype: torch.dtype) -> None:
-        self.layers = [module for module in network.modules() if isinstance(module, nn.Linear)]
-        self._dtypes = [dtype if 0 < i < len(self.layers) - 1 else torch.float32 for i in range(len(self.layers))]
+        self.parameters = [parameter.detach() for parameter in network.parameters()]
+        wide = range(2, len(self.parameters) - 2)
+        self.working = [one.to(dtype) if i in wide else one for i, one in enumerate(self.parameters)]
+        self.gradients = [torch.zeros_like(one) for one in self.working]
+        self._layers = [(weight.T, bias) for weight, bias in zip(self.working[::2], self.working[1::2], strict=True)]
         self._inputs: list[Tensor] = []
-        self.refresh()
 
     def refresh(self) -> None:
-        self._parameters = [
-            (layer.weight.detach().to(dtype), layer.bias.detach().to(dtype))
-            for layer, dtype in zip(self.layers, self._dtypes, strict=True)
-        ]
+        """Renew the working copies after the network's parameters have been set from outside."""
+        for working, parameter in zip(self.working, self.parameters, strict=True):
+            working.copy_(parameter)
 
     def forward(self, signal: Tensor, remember: bool = False) -> Tensor:
         """(batch, features) to (batch, actions). With ``remember``, :meth:`backward` may follow."""
-        inputs = []
-        for depth, (weight, bias) in enumerate(self._parameters):
-            inputs.append((signal.relu_() if depth else signal).to(weight.dtype))
-            signal = torch.addmm(bias, inputs[-1], weight.T)
+        inputs: list[Tensor] = []
+        for weight, bias in self._layers:
+            inputs.append(signal.to(weight.dtype).relu_() if inputs else signal)
+            signal = torch.addmm(bias, inputs[-1], weight)
         if remember:
             self._inputs = inputs
         return signal
 
     def backward(self, slope: Tensor) -> None:
-        """Set each parameter's gradient, given the loss's gradient with respect to the values (batch, actions)."""
-        for depth in reversed(range(len(self.layers))):
-            layer, weight, inputs = self.layers[depth], self._parameters[depth][0], self._inputs[depth]
+        """Fill ``gradients``, given the loss's slope with respect to the values of the batch's first rows."""
+        for depth in reversed(range(len(self._layers))):
+            weight, inputs = self.working[2 * depth], self._inputs[depth][: len(slope)]
             slope = slope.to(weight.dtype)
-            layer.weight.grad = (slope.T @ inputs).float()
-            layer.bias.grad = slope.sum(dim=0).float()
+            torch.mm(slope.T, inputs, out=self.gradients[2 * depth])
+            torch.sum(slope, dim=0, out=self.gradients[2 * depth + 1])
             if depth:
-                slope = torch.ops.aten.threshold_backward(slope @ weight, inputs, 0)  # through the ReLU
+                slope = torch.ops.aten.threshold_backward.default(slope @ weight, inputs, 0)  # through the ReLU

@@ -1,6 +1,6 @@
 """The simulation as an SB3 vector env for training: scaled inputs, and a reward that may be shaped.
 
-The true state enters the reward only. Observations are those of ``LEEBladeEnv``, scaled.
+The true state may enter the reward only. Observations are those of ``LEEBladeEnv``, scaled.
 """
 
 from typing import Any
@@ -12,7 +12,6 @@ from stable_baselines3.common.vec_env import VecEnv
 
 from lee_gym.evaluation.simulate import lifetime_costs
 from lee_gym.policies.agent import range_measures
-from lee_gym.policies.bound import solve_bound
 from lee_gym.policies.features import InputScaling
 from lee_gym.simulation.lives import Lives
 from lee_gym.simulation.model import Model
@@ -20,8 +19,8 @@ from lee_gym.simulation.streams import TRAINING_SEED
 from lee_gym.units import WIND_BINS
 
 from .config import Recipe
+from .rewards import TRAINING_COSTS, TrainingCost
 
-_STATE = ("lives", "blades", "observations")
 
 
 class TrainingEnv(VecEnv):
@@ -32,7 +31,7 @@ class TrainingEnv(VecEnv):
     def __init__(self, model: Model, recipe: Recipe, scaling: InputScaling, seed: int) -> None:
         self._recipe, self._scaling, self._seed = recipe, scaling, TRAINING_SEED + seed
         self.failure_penalty = model.scenario.failure_penalty if recipe.sees_failure_penalty else 0.0
-        self._bound = solve_bound(model, self.failure_penalty) if recipe.reward == "regret" else None
+        self._cost: TrainingCost = TRAINING_COSTS[recipe.reward](model, self.failure_penalty)
         self._batch = Lives(model, recipe.envs)
         self._generation = -1
         self.seen = np.array([[np.inf] * 6, [-np.inf] * 6], np.float32)
@@ -44,8 +43,7 @@ class TrainingEnv(VecEnv):
     def reset(self) -> np.ndarray:
         self._generation += 1
         self._batch.start(self._seed, self._generation * self.num_envs + np.arange(self.num_envs), self._coating_ranks)
-        if self._bound is not None:
-            self._rate_positions = self._bound.rate_positions(self._batch)
+        self._cost.begin(self._batch)
         return self._scaling(self._batch.observations[0])
 
     def _coating_ranks(self, uniforms: np.ndarray) -> np.ndarray:
@@ -62,15 +60,8 @@ class TrainingEnv(VecEnv):
         batch, age = self._batch, int(self._batch.lives["age_months"][0])
         measures = range_measures(batch.observations[0])
         self.seen[0], self.seen[1] = np.fmin(self.seen[0], measures.min(0)), np.fmax(self.seen[1], measures.max(0))
-        damage = batch.blades["largest_damage"][0].copy()
-        batch.advance()
-        events = batch.events[0]
-        if self._bound is None:
-            costs_gbp = lifetime_costs(events) + self.failure_penalty * events["newly_failed"]
-        else:
-            regrets = self._bound.regrets(age, self._rate_positions, damage)
-            costs_gbp = regrets[np.arange(self.num_envs), batch.actions[0]]
-        self.action_counts += np.bincount(events["executed_action"], minlength=3)
+        costs_gbp = np.minimum(self._cost.advance(batch, age), self._recipe.reward_cap_gbp or np.inf)
+        self.action_counts += np.bincount(batch.events["executed_action"][0], minlength=3)
 
         inputs, ended = self._scaling(batch.observations[0]), age + 1 == batch.model.scenario.life_months
         infos: list[dict[str, Any]] = [{"life_weight": weight} for weight in self._life_weights.tolist()]
@@ -81,16 +72,20 @@ class TrainingEnv(VecEnv):
             inputs = self.reset()
         return inputs, (-costs_gbp / self._recipe.reward_unit_gbp).astype(np.float32), np.full(len(infos), ended), infos
 
+    def _records(self) -> dict[str, np.ndarray]:
+        """The bytes of the live arrays. Changing a record's layout therefore needs a new checkpoint version."""
+        arrays = {name: getattr(self._batch, name) for name in ("lives", "blades", "events", "observations")}
+        return {name: array.view(np.uint8) for name, array in (arrays | {"cost": self._cost.memory}).items()}
+
     def state(self) -> dict[str, np.ndarray]:
-        arrays = {name: getattr(self._batch, name).view(np.uint8) for name in _STATE}
-        return arrays | {"generation": np.array(self._generation), "seen": self.seen}
+        return self._records() | {"generation": np.array(self._generation), "seen": self.seen}
 
     def restore(self, state: dict[str, np.ndarray]) -> np.ndarray:
         """Return to a saved state. Gives the current inputs."""
         self._generation = int(state["generation"].item()) - 1
         self.reset()
-        for name in _STATE:
-            getattr(self._batch, name).view(np.uint8)[:] = state[name]
+        for name, record in self._records().items():
+            record[:] = state[name].reshape(record.shape)
         lives, life_months = self._batch.lives, self._batch.model.scenario.life_months
         if not all(0 <= lives[k].min() <= lives[k].max() < top for k, top in _index_limits(life_months).items()):
             raise ValueError("its lives are out of range")

@@ -5,10 +5,11 @@ features:
   [months_since_repair, months_left, damage, rate, month_sin, month_cos,
    log_months_since_repair, nearness_of_end, nearness_of_start, damage_to_end]
 
-reward: regret
+reward: belief_regret
+reward_cap_gbp: null
 reward_unit_gbp: 10000
 sees_failure_penalty: true
-fast_coating_shift: 0.0
+fast_coating_shift: 2.0
 
 learning_rate: 1.0e-3
 final_learning_rate: 1.0e-5

@@ -5,6 +5,7 @@ hidden_layers: [300, 600, 150]
 features: [months_since_repair, months_left, damage, month, rate] # shifted and scaled (ours)
 
 reward: cost
+reward_cap_gbp: null
 reward_unit_gbp: 100000 # ours
 sees_failure_penalty: false
 fast_coating_shift: 0.0
@@ -16,7 +17,7 @@ updates_per_step: 1
 target_copy_months: 10000
 double_q: false
 n_steps: 1
-precision: float32
+precision: auto # ours
 
 buffer_months: 1000000 # ours
 prefill_months: 10000 # ours

@@ -9,9 +9,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from threadpoolctl import threadpool_limits
 
-from ..actions import REPAIR, check_actions
-from ..policies.base import Findings, Policy
-from ..simulation.layout import SUCCESS
+from ..actions import check_actions
+from ..policies.base import Policy, findings_of
 from ..simulation.lives import Lives
 from ..simulation.model import Model
 from .sampling import Design
@@ -95,10 +94,9 @@ def _run_batch(
             batch.actions[row] = check_actions(actions, len(numbers), f"{type(actor).__name__}.act returned")
         month = watcher and Month(lives, age, seen, batch.blades["largest_damage"].copy(), batch)
         batch.advance()
-        for actor, events in zip(actors, batch.events, strict=True):
-            if hasattr(actor, "observe"):
-                repaired = (events["executed_action"] == REPAIR) & (events["mission_outcome"] == SUCCESS)
-                actor.observe(Findings(repaired, events["measurement"].copy(), events["stopped"].copy()))
+        for policy, actor, events in zip(policies, actors, batch.events, strict=True):
+            if hasattr(policy, "start") and hasattr(actor, "observe"):
+                actor.observe(findings_of(events))
         if watcher and month:
             watcher(month)
     return batch.blades

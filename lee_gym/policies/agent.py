@@ -18,6 +18,7 @@ FORMAT_VERSION = 1
 
 _MEANINGS = {
     "regret": "minus the expected cost in GBP above that of an operator who knows the blade exactly",
+    "belief_regret": "minus the expected cost in GBP above that of the best choices that the findings allow",
     "cost": "minus the expected cost in GBP",
 }
 _RANGE_NAMES = (*OBSERVATION_NAMES, "the gap between damage and rate × time since the repair")

@@ -4,6 +4,9 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
+from ..actions import REPAIR
+from ..simulation.layout import SUCCESS
+
 
 class Policy(Protocol):
     """Anything with ``act``. A policy with a memory also has ``start(n)``, which returns an :class:`Actor`."""
@@ -19,6 +22,12 @@ class Findings(NamedTuple):
     repaired: np.ndarray
     measurement: np.ndarray  # NaN where there was none
     stopped: np.ndarray
+
+
+def findings_of(events: np.ndarray) -> Findings:
+    """Copy what an operator may know out of the simulation's EVENTS records."""
+    repaired = (events["executed_action"] == REPAIR) & (events["mission_outcome"] == SUCCESS)
+    return Findings(repaired, events["measurement"].copy(), events["stopped"].copy())
 
 
 class Actor(Policy, Protocol):

@@ -11,7 +11,7 @@ from ..jit import kernel
 from ..simulation.layout import NO_WEATHER
 from ..simulation.statistics import MonthlyStatistics
 from ..simulation.wear import damage_level
-from ..units import DAMAGE_LEVELS, STEPS_PER_HOUR
+from ..units import STEPS_PER_HOUR
 
 _SLOWEST, _FASTEST = 1e-5, 24.0  # damage a year: beyond these, nothing or everything wears through
 
@@ -95,7 +95,7 @@ def _running_costs(
                 in_cell[cell] = 0.0
                 for station in range(model.stations):
                     level = damage_level(model, base + ((cell + 0.5) / cells - base) * shares[rate, station])
-                    in_cell[cell] += rough_gbp[month, station, min(level, DAMAGE_LEVELS - 1)]
+                    in_cell[cell] += rough_gbp[month, station, level]
             to_centre = np.cumsum(in_cell) - in_cell / 2
             running[month, rate] = step_chance[month, rate, 0] * in_cell[: cells + 1]
             for step in range(1, cells + 1):

@@ -25,11 +25,10 @@ _READINGS = np.linspace(0.02, 0.98, 25)
 class Planner:
     """A policy with a memory, which needs no training. ``start(n)`` gives the actor for n new blades."""
 
-    def __init__(self, model: Model) -> None:
+    def __init__(self, model: Model, failure_penalty: float | None = None) -> None:
         self.model = model
-        self.bound = solve_bound(model, model.scenario.failure_penalty)
+        self.bound = solve_bound(model, model.scenario.failure_penalty if failure_penalty is None else failure_penalty)
         self.priors = make_prior(self.bound.statistics, self.bound.grid)
-        self.information_factor = INFORMATION_FACTOR
 
     def start(self, count: int) -> "PlannerActor":
         return PlannerActor(self, count)
@@ -41,9 +40,13 @@ class Planner:
         """Each action's expected cost above that of operating, (n, 3) in pounds, with the failure penalty."""
         monthly = self.bound.monthly
         month = self.model.calendar_month(age_months)
-        worth = self.information_factor * monthly.success_chance[month, 0]
+        worth = INFORMATION_FACTOR * monthly.success_chance[month, 0]
         tables = (self.model.packed, self.priors, self.bound.repair_extra_gbp)
         return _action_costs(*tables, beliefs, age_months, monthly.mission_gbp[month, 0], worth)
+
+    def update(self, beliefs: np.ndarray, age_months: int, findings: Findings) -> None:
+        """Take the month at this age into ``beliefs``."""
+        update_beliefs(self.model.packed, self.priors, beliefs, self.model.calendar_month(age_months), *findings)
 
 
 class PlannerActor:
@@ -61,12 +64,10 @@ class PlannerActor:
         return self._planner.action_costs(self.beliefs, self._age_months).argmin(axis=1)
 
     def observe(self, findings: Findings) -> None:
-        model = self._planner.model
         parts = [np.array(part, kind, ndmin=1) for part, kind in zip(findings, (bool, float, bool), strict=True)]
         if any(part.shape != self.beliefs.shape for part in parts):
             raise InputError(f"findings must hold one value for each of the {len(self.beliefs)} blades")
-        month = model.calendar_month(self._age_months)
-        update_beliefs(model.packed, self._planner.priors, self.beliefs, month, *parts)
+        self._planner.update(self.beliefs, self._age_months, Findings(*parts))
         self._age_months += 1
 
 

@@ -15,9 +15,9 @@ _TOP_LEVEL = DAMAGE_LEVELS - 1
 
 @inner
 def damage_level(model: Any, damage: float) -> int:
-    """0 through incubation, then one level for each full tenth of the way to a damage of 1."""
+    """0 through incubation, then the nearest tenth of the way to a damage of 1."""
     share = (min(damage, 1.0) - model.incubation_damage) / (1 - model.incubation_damage)
-    return int(max(share, 0.0) * _TOP_LEVEL)
+    return int(max(share, 0.0) * _TOP_LEVEL + 0.5)
 
 
 @inner
@@ -48,7 +48,7 @@ def wear(model: Any, life: Any, weather: Any, blade: Any) -> tuple[float, float]
         for level in range(damage_level(model, before), last_level + 1):
             end = steps
             if level < last_level:
-                next_from = model.incubation_damage + (1 - model.incubation_damage) * (level + 1) / _TOP_LEVEL
+                next_from = model.incubation_damage + (1 - model.incubation_damage) * (level + 0.5) / _TOP_LEVEL
                 end = min(steps_to_reach(weather, (next_from - before) / life.station_term[station]), steps)
             if level > 0:
                 lost = model.lost_mwh[station, level]

@@ -1,0 +1,75 @@
+import math
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from scipy import stats
+
+from lee_gym import load_scenario
+from lee_gym.blade.erosion import swept_rain_s
+from lee_gym.simulation.layout import WEATHER
+from lee_gym.simulation.lives import Lives
+from lee_gym.simulation.model import build_model
+from lee_gym.simulation.statistics import monthly_statistics
+from lee_gym.simulation.streams import bits, truncated_normal
+from lee_gym.simulation.tables import alias_tables, rain_classes
+from lee_gym.simulation.weather import draw_month
+from lee_gym.weather.site import load_site
+
+
+def test_generator_gives_splitmix64s_published_sequence():
+    first = [6457827717110365317, 3203168211198807973, 9817491932198370423]
+    assert [bits(np.uint64(1234567), counter) for counter in range(3)] == first
+
+
+def test_truncated_normal_follows_scipys():
+    draws = [truncated_normal(np.uint64(bits(np.uint64(7), key)), 0.05, 0.1) for key in range(4000)]
+    assert stats.kstest(draws, stats.truncnorm(-0.5, 9.5, 0.05, 0.1).cdf).pvalue > 0.01
+
+
+@given(st.lists(st.floats(0, 1), min_size=8, max_size=8).filter(lambda row: sum(row) > 1e-6))
+def test_an_alias_table_holds_its_distribution(row):
+    (keep,), (alias,) = alias_tables(np.array([row]))
+    np.testing.assert_allclose((keep + np.bincount(alias, 1 - keep, 8)) / 8, np.array(row) / sum(row), atol=1e-12)
+
+
+@pytest.mark.parametrize("shape", [0.5, 1.0, 2.0])
+def test_rain_classes_keep_the_weibulls_mean(shape):
+    assert rain_classes(shape, 1.5, lambda x: x).mean() == pytest.approx(1.5 * math.gamma(1 + 1 / shape), rel=1e-3)
+
+
+def test_swept_rain_by_hand():
+    # 1 mm/h: D50 = 1.1046 mm, so drops fall at 4.341 m/s.
+    assert swept_rain_s(np.array(1.0), 9.65, 10.3, 0.6, 0.5) == pytest.approx(1e-3 / 6 / 4.341, rel=1e-3)
+
+
+def test_the_kernel_runs_the_sites_chains():
+    model, site = build_model(load_scenario("cs1")), load_site("fino1")
+    batch, weather = Lives(model, 1), np.zeros(1, WEATHER)
+    batch.start(3, np.array([0]))
+    moves, wet_moves = np.zeros((64, 64)), np.zeros((2, 2))
+    for year in range(600):
+        batch.lives["age_months"] = 12 * year + 1
+        draw_month(model.packed[0], model.recorded, batch.lives[0], weather[0])
+        assert weather["steps"][0] == 28 * 144
+        wind, wet = weather["wind_bin"][0, : 28 * 144], np.zeros(28 * 144, int)
+        wet[weather["wet_step"][0, : weather["wet_steps"][0]]] = 1
+        assert (weather["counts_before_day"][0, 28] == np.bincount(wind, minlength=64)).all()
+        np.add.at(moves, (wind[:-1], wind[1:]), 1)
+        np.add.at(wet_moves, (wet[:-1], wet[1:]), 1)
+
+    expected = moves.sum(axis=1, keepdims=True) * site.wind_transitions[1]
+    common = expected > 20
+    assert stats.chi2.sf((((moves - expected) ** 2)[common] / expected[common]).sum(), common.sum()) > 0.001
+    assert wet_moves[0, 1] / wet_moves[0].sum() == pytest.approx(site.rain_start[1], rel=0.025)
+    assert wet_moves[1, 0] / wet_moves[1].sum() == pytest.approx(site.rain_stop[1], rel=0.025)
+
+
+def test_the_exposure_factor_gives_the_papers_mean_rate():
+    assert monthly_statistics(build_model(load_scenario("cs1"))).mean_tip_rate() == pytest.approx(0.3, rel=0.003)
+
+
+def test_wind_dependent_rain_erodes_faster_at_fino1():
+    paired = monthly_statistics(build_model(load_scenario("cs1", weather="wind-dependent-rain"))).mean_tip_rate()
+    assert 1.15 < paired / 0.3 < 1.4
