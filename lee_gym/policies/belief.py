@@ -19,10 +19,18 @@ PRIOR = np.dtype(
     [("rates", "f8", RATE_NODES), ("weight", "f8", RATE_NODES), ("dose_mean", "f8", 12), ("dose_variance", "f8", 12)]
 )
 
-# A finding this many standard deviations from the prediction is not noise: the model has missed something.
-SURPRISE_SCORE = 3.5
-# Dismissing an inspection that finds heavy damage is the costliest mistake, so less evidence will do.
-ALARM_DAMAGE, ALARM_SCORE = 0.5, 1.5
+# A finding with less chance than this (3.5 standard deviations) is not noise: the model has missed something.
+SURPRISE_CHANCE = 2.3e-4
+# Dismissing an inspection that finds heavy damage is the costliest mistake, so less evidence (2.5 deviations) will do.
+ALARM_DAMAGE, ALARM_CHANCE = 0.5, 0.006
+# An inspection that finds this much is never explained away, even if it is no surprise: it overrules a belief of less
+# than ALARM_DAMAGE, and voids a past of slower erosion than this (damage a year).
+HEAVY_DAMAGE, GENTLE_RATE = 0.6, 0.3
+
+_UNFORESEEN_SHARE = 0.1  # of the coatings that a repair may bring: spread over all rates, however unusual
+_SUDDEN_STOP_CHANCE = 1e-6  # in a month and at any rate, so that a stop that erosion cannot explain leaves the rate
+_OUTLIER_CHANCE = 1e-3
+_RUNNING_DAMAGE = 1 - 1e-9  # a damage of 1 means a stop
 
 
 def make_prior(statistics: MonthlyStatistics, grid: RateGrid) -> np.ndarray:
@@ -67,35 +75,100 @@ def damage_moments(belief: Any) -> tuple[float, float]:
 
 
 @inner
+def _kalman(mean: float, variance: float, measurement: float, sd: float) -> tuple[float, float, float]:
+    """The damage's mean and variance after a measurement, and the measurement's density."""
+    spread, miss = variance + sd * sd, measurement - mean
+    density = math.exp(-miss * miss / spread / 2) / math.sqrt(2 * math.pi * spread)
+    return mean + miss * variance / spread, variance * sd * sd / spread, density
+
+
+@inner
+def _truncated_kalman(mean: float, variance: float, measurement: float, sd: float) -> tuple[float, float, float]:
+    """The noise's density is divided by the share of it that falls inside [0, 1]; expand that about the update."""
+    damage, left, density = _kalman(mean, variance, measurement, sd)
+    inside = normal_cdf((1 - damage) / sd) - normal_cdf(-damage / sd)
+    slope = (_normal_pdf(damage / sd) - _normal_pdf((1 - damage) / sd)) / sd / inside
+    return min(max(damage - left * slope, 0.0), max(mean, _RUNNING_DAMAGE)), left, density / inside
+
+
+@inner
+def _chance_of_more(belief: Any, measurement: float, sd: float) -> float:
+    """The predicted chance of a higher finding. Summed over rates, since their mixture is far from normal."""
+    chance = 0.0
+    for node in range(RATE_NODES):
+        if belief.weight[node] > 1e-9:
+            spread = math.sqrt(belief.variance[node] + sd * sd)
+            chance += belief.weight[node] * normal_cdf((belief.mean[node] - measurement) / spread)
+    return chance
+
+
+@inner
+def _doubt_rate(prior: Any, belief: Any, faster: bool, share: float) -> None:
+    """Move a share of the belief to other coatings: only faster ones, or only slower ones."""
+    others, passed, total = np.empty(RATE_NODES), 0.0, 0.0
+    for step in range(RATE_NODES):
+        node = step if faster else RATE_NODES - 1 - step
+        passed += belief.weight[node]
+        others[node] = passed * ((1 - _UNFORESEEN_SHARE) * prior.weight[node] + _UNFORESEEN_SHARE / RATE_NODES)
+        total += others[node]
+    for node in range(RATE_NODES):
+        belief.weight[node] = (1 - share) * belief.weight[node] + share * others[node] / total
+
+
+@inner
+def _let_finding_win(belief: Any, measurement: float, sd: float, only_faster: bool) -> None:
+    """The damage becomes what was found. A rate gains if it explains that, but a jump is as likely an explanation.
+
+    With ``only_faster``, no rate gains on a faster one.
+    """
+    by_erosion = 0.0
+    for node in range(RATE_NODES):
+        density = _kalman(belief.mean[node], belief.variance[node], measurement, sd)[2]
+        by_erosion = max(by_erosion, density) if only_faster else density
+        belief.weight[node] *= by_erosion + 1.0  # after a jump, any finding from 0 to 1 is as likely as another
+        belief.mean[node], belief.variance[node] = min(measurement, _RUNNING_DAMAGE), sd * sd
+
+
+@inner
 def measure(prior: Any, belief: Any, measurement: float, sd: float, by_inspection: bool) -> bool:
     """Take in a measurement whose noise has deviation ``sd``. Returns whether it was a surprise.
 
-    After a surprise the finding wins: the damage may have jumped (hail), and the past says little about the rate (a
-    repair with other material).
+    After a surprise the finding wins: the damage may have jumped (hail), and the past may say little about the rate
+    (a repair with other material).
     """
-    mean, variance = damage_moments(belief)
-    score = (measurement - mean) / math.sqrt(variance + sd * sd)
-    alarm = by_inspection and measurement >= ALARM_DAMAGE and score > ALARM_SCORE
-    surprised = abs(score) > SURPRISE_SCORE or alarm
-    jump_variance = max(measurement - mean, mean - measurement, 3 * sd) ** 2 if surprised else 0.0
-
-    for node in range(RATE_NODES):
-        own_variance = belief.variance[node] + jump_variance
-        spread = own_variance + sd * sd
-        miss = measurement - belief.mean[node]
-        damage = min(max(belief.mean[node] + miss * own_variance / spread, 0.0), 1.0)
-        left = own_variance * sd * sd / spread
-        # The noise's density is divided by the share of it that falls inside [0, 1]; expand that about the update.
-        inside = normal_cdf((1 - damage) / sd) - normal_cdf(-damage / sd)
-        slope = (_normal_pdf(damage / sd) - _normal_pdf((1 - damage) / sd)) / sd / inside
-        belief.mean[node], belief.variance[node] = min(max(damage - left * slope, 0.0), 1.0), left
-
-        if surprised:
-            belief.weight[node] = 0.99 * prior.weight[node] + 0.01 / RATE_NODES
-            spread -= 0.75 * jump_variance  # a faster coating explains the finding as readily as a jump
-        belief.weight[node] *= math.exp(-miss * miss / spread / 2) / math.sqrt(spread) / inside + 1e-100
+    more = _chance_of_more(belief, measurement, sd)
+    too_high = more < (ALARM_CHANCE if by_inspection and measurement >= ALARM_DAMAGE else SURPRISE_CHANCE)
+    too_low = 1 - more < SURPRISE_CHANCE
+    heavy = by_inspection and measurement >= HEAVY_DAMAGE
+    past_is_void = heavy and (belief.weight * prior.rates).sum() < GENTLE_RATE
+    doubted = too_high or too_low or past_is_void
+    if doubted:
+        _doubt_rate(prior, belief, past_is_void or too_high, 1.0 if past_is_void else 0.5)
+    if doubted or (heavy and damage_moments(belief)[0] < ALARM_DAMAGE):
+        _let_finding_win(belief, measurement, sd, past_is_void)
+    else:
+        for node in range(RATE_NODES):
+            mean, variance, density = _truncated_kalman(belief.mean[node], belief.variance[node], measurement, sd)
+            belief.mean[node], belief.variance[node] = mean, variance
+            belief.weight[node] *= density + 1e-100
     _normalise(belief)
-    return surprised
+    return too_high or too_low
+
+
+@inner
+def weigh(belief: Any, measurement: float, sd: float) -> None:
+    """Take in a measurement so that equal starting weights end as each rate's likelihood, which a fit needs.
+
+    :func:`measure` will not do, since a surprise mixes the prior in. Here each rate allows for a rare jump by itself.
+    """
+    for node in range(RATE_NODES):
+        mean, variance, density = _truncated_kalman(belief.mean[node], belief.variance[node], measurement, sd)
+        density = (1 - _OUTLIER_CHANCE) * density + _OUTLIER_CHANCE
+        jumped, jump = _OUTLIER_CHANCE / density, min(measurement, _RUNNING_DAMAGE) - mean
+        belief.mean[node] = mean + jumped * jump
+        belief.variance[node] = (1 - jumped) * (variance + jumped * jump * jump) + jumped * sd * sd
+        belief.weight[node] *= density
+    _normalise(belief)
 
 
 @inner
@@ -106,14 +179,17 @@ def mend(model: Any, belief: Any) -> None:
 
 
 @inner
-def pass_month(prior: Any, belief: Any, month: int, stopped: bool) -> None:
-    """Let a calendar month (from 0) pass, at whose end the turbine is known to run or to stand."""
+def pass_month(prior: Any, belief: Any, month: int, stopped: bool) -> bool:
+    """Let a calendar month (from 0) pass, at whose end the turbine is known to run or to stand.
+
+    Returns whether it stands to the belief's surprise.
+    """
     for node in range(RATE_NODES):
         mean = belief.mean[node] + prior.rates[node] * prior.dose_mean[month]
         variance = belief.variance[node] + prior.rates[node] ** 2 * prior.dose_variance[month] + 1e-12
         if stopped:
             if belief.mean[node] < 1:
-                belief.weight[node] *= normal_cdf((mean - 1) / math.sqrt(variance)) + 1e-100
+                belief.weight[node] *= normal_cdf((mean - 1) / math.sqrt(variance)) + _SUDDEN_STOP_CHANCE
             mean, variance = 1.0, 0.0
         elif mean > 1 or (1 - mean) ** 2 < 25 * variance:
             sd = math.sqrt(variance)
@@ -121,9 +197,11 @@ def pass_month(prior: Any, belief: Any, month: int, stopped: bool) -> None:
             running = normal_cdf(room)
             pull = _normal_pdf(room) / running
             belief.weight[node] *= running
-            mean, variance = min(mean - sd * pull, 1 - 1e-9), variance * (1 - pull * (room + pull))
+            mean, variance = min(mean - sd * pull, _RUNNING_DAMAGE), variance * (1 - pull * (room + pull))
         belief.mean[node], belief.variance[node] = mean, variance
+    surprised = stopped and belief.weight.sum() < SURPRISE_CHANCE
     _normalise(belief)
+    return surprised
 
 
 @kernel
