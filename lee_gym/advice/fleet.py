@@ -83,6 +83,8 @@ def _advise_group(
             "last_repair_month": month_of(history["last_repair"]),
         }
         advice["reason"] = reason(advice, decision["chosen"], history, log.visits, scenario)
+        if agent is not None and advice["adviser"] == "planner":
+            advice["reason"] += " The planner advises here, since an agent takes a finding only halfway."
         idle = advice["action"] in ("operate", None)
         urgency = (history["stop"] == NONE, idle, -decision["waiting_gbp"], -figures["pof_12_months"][row], turbine)
         ranked.append((urgency, advice))

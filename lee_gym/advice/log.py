@@ -1,6 +1,7 @@
 """A fleet's log of commissionings, inspections, repairs and stops, as operators keep it."""
 
 import re
+import unicodedata
 from pathlib import Path
 from typing import NamedTuple
 
@@ -160,7 +161,7 @@ def _turbines(
     """Each row's turbine, numbered in the order of names, and each turbine as its commissioning row spells it."""
     problems += table.problems("turbine", table.cells["turbine"] == "", "is empty")
     cells = table.text("turbine")
-    keys = {cell: " ".join(cell.casefold().split()) for cell in set(cells)}
+    keys = {cell: " ".join(unicodedata.normalize("NFC", cell).casefold().split()) for cell in set(cells)}
     numbers = {key: number for number, key in enumerate(sorted(set(keys.values())))}
     spelled = {keys[cell]: cell for cell in [*sorted(keys), *sorted(table.cells["turbine"][events == COMMISSIONED])]}
     if others := [f"{shown(cell)} as {shown(spelled[key])}" for cell, key in keys.items() if cell != spelled[key]]:

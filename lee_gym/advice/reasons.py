@@ -34,6 +34,9 @@ def reason(advice: dict[str, Any], chosen: int, history: Any, visits: np.ndarray
         )
     if history["last_finding"] == NONE:
         sentences.append("No finding is logged, so the figures rest on the scenario's coating.")
+    elif history["last_finding"] != history["surprise"]:
+        mended = ", before a repair" if history["last_finding"] <= history["last_repair"] else ""
+        sentences.append(f"Last finding: {advice['last_finding']:.2f} in {advice['last_finding_month']}{mended}.")
     return " ".join(sentences)
 
 

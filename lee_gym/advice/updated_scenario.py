@@ -13,7 +13,8 @@ from .coating_fit import FleetFit
 
 def check_not_extended(out: Path, scenario: str) -> None:
     """Refuse to replace a file that ``scenario`` builds on. The scenario must have loaded, so its chain is sound."""
-    folder, reference = Path(), scenario
+    folder = Path()
+    reference: str | None = scenario
     while reference is not None and reference not in shipped_names("scenario", ".yaml"):
         path = folder / os.path.expanduser(reference)
         if out.exists() and out.samefile(path):

@@ -115,6 +115,10 @@ def test_nothing_is_left_out_or_merged_without_a_warning(log_file):
     assert all(part in warning for part, warning in zip(expected, log.warnings, strict=True))
 
 
+def test_an_accent_is_the_same_however_it_is_encoded(log_file):
+    assert read(log_file("\u00c9 1,2020-01,commissioned,", "e\u0301  1,2026-01,repair,")).names == ["É 1"]
+
+
 CELLS = (
     st.sampled_from(["A", "a", "B", "", "=1", "{0}"]),
     st.sampled_from(["2020-01", "2020-01-31", "2026-09", "2200-12-31", "1800-01", "13/1/24", "", "45000"]),
