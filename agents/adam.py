@@ -21,7 +21,9 @@ class Adam:
     def __init__(self, passes: Passes) -> None:
         self.means = [torch.zeros_like(parameter) for parameter in passes.parameters]
         self.squares = [torch.zeros_like(parameter) for parameter in passes.parameters]
-        self._groups = list(zip(passes.parameters, passes.gradients, self.means, self.squares, passes.working, strict=True))
+        self._groups = list(
+            zip(passes.parameters, passes.gradients, self.means, self.squares, passes.working, strict=True)
+        )
         on_cpu = passes.parameters[0].device.type == "cpu"
         self._arrays = [tuple(map(_flat_view, group)) for group in self._groups] if on_cpu else None
 
@@ -58,7 +60,9 @@ def _step_float32(weights: Any, slopes: Any, means: Any, squares: Any, _: Any, s
 
 
 @kernel
-def _step_bfloat16(weights: Any, slopes: Any, means: Any, squares: Any, copies: Any, size: float, epsilon: float) -> None:
+def _step_bfloat16(
+    weights: Any, slopes: Any, means: Any, squares: Any, copies: Any, size: float, epsilon: float
+) -> None:
     for i in range(len(weights)):
         slope = np.uint32(np.uint32(slopes[i]) << 16).view(np.float32)
         weight, means[i], squares[i] = _moved(weights[i], slope, means[i], squares[i], size, epsilon)

@@ -30,7 +30,7 @@ class Recipe(_Settings):
     features: tuple[str, ...] = Field(min_length=1, max_length=32)
 
     reward: Literal["belief_regret", "regret", "cost"]
-    reward_cap_gbp: Annotated[float, Field(gt=0)] | None = None
+    reward_cap_gbp: Annotated[float, Field(gt=0)] | None
     reward_unit_gbp: float = Field(ge=1, le=1e9)
     sees_failure_penalty: bool
     fast_coating_shift: float = Field(ge=0, le=4)

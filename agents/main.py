@@ -10,8 +10,11 @@ from omegaconf import DictConfig, OmegaConf
 from omegaconf.errors import OmegaConfBaseException
 
 from lee_gym.errors import InputError
+from lee_gym.terminal import tolerate_any_text
 
 from .stopping import Stopped
+
+_BAD_INPUT = (InputError, HydraException, OmegaConfBaseException)
 
 
 @hydra.main(config_path="pkg://lee_agents.conf", config_name="config", version_base="1.3")
@@ -22,6 +25,7 @@ def _job(settings: DictConfig) -> None:
 
 
 def main() -> None:
+    tolerate_any_text()
     # The time alone would give two runs that start in the same second one folder.
     token = uuid.uuid4().hex[:6]
     OmegaConf.register_new_resolver("lee_unique", lambda: token, replace=True, use_cache=True)
@@ -34,6 +38,6 @@ def main() -> None:
     except KeyboardInterrupt:
         print("Stopped. A run whose folder holds a checkpoint continues with resume=FOLDER.", file=sys.stderr)
         sys.exit(130)
-    except (InputError, HydraException, OmegaConfBaseException, OSError) as error:
+    except (*_BAD_INPUT, OSError) as error:
         print(f"error: {error}", file=sys.stderr)
-        sys.exit(1 if isinstance(error, OSError) else 2)
+        sys.exit(2 if isinstance(error, _BAD_INPUT) else 1)

@@ -1,5 +1,6 @@
 """What training pays for a month, in pounds. Reported costs never pass through here."""
 
+from collections.abc import Callable
 from typing import Protocol
 
 import numpy as np
@@ -74,4 +75,8 @@ class BeliefRegret:
         return np.where(forced, 0.0, costs[np.arange(len(costs)), batch.actions[0]] - costs.min(axis=1))
 
 
-TRAINING_COSTS = {"cost": PlainCost, "regret": Regret, "belief_regret": BeliefRegret}
+TRAINING_COSTS: dict[str, Callable[[Model, float], TrainingCost]] = {
+    "cost": PlainCost,
+    "regret": Regret,
+    "belief_regret": BeliefRegret,
+}

@@ -51,6 +51,7 @@ def run(config: RunConfig, scenario: Scenario, folder: Path, threads: int) -> No
 
     with closing(Board(folder, trainer.months)) as board:
         _train(trainer, folder, board)
+        torch.set_flush_denormal(False)
         save_agent(trainer.selected_agent(), folder / AGENT_FILE)
         summary = _evaluate(trainer, folder)
         own = summary["policies"][0]

@@ -27,7 +27,9 @@ class Trainer:
     def __init__(self, config: RunConfig, scenario: Scenario, threads: int) -> None:
         self.config, self.threads, self.model = config, threads, build_model(scenario)
         self.scaling = InputScaling.standard(config.agent.features, scenario.life_months)
-        self.env = TrainingEnv(self.model, config.agent, self.scaling, config.seed)
+        # A short run takes fewer envs, so that each of them still sees whole lives.
+        envs = min(config.agent.envs, max(config.total_months // (2 * scenario.life_months), 1))
+        self.env = TrainingEnv(self.model, config.agent.model_copy(update={"envs": envs}), self.scaling, config.seed)
         self.dqn = PrioritizedDQN(self.env, config.agent, config.gamma, config.total_months, config.seed, config.device)
         self.seconds = 0.0  # spent on learning and validating
         self.selected: dict[str, float] = {}  # the chosen checkpoint's months and validation metrics
@@ -62,14 +64,14 @@ class Trainer:
         count = config.validation.count
         due = (math.ceil(config.total_months * math.sqrt(k / count)) for k in range(1, count + 1))
         next_validation = min(months for months in due if months > before)
-        self.dqn.learn(min(steps * config.agent.envs, next_validation - before), None, None, reset_num_timesteps=False)
+        self.dqn.learn(min(steps * self.env.num_envs, next_validation - before), reset_num_timesteps=False)
 
         metrics = dict(self.dqn.logger.name_to_value)
         self.dqn.logger.dump()
         shares = self.env.action_counts / self.env.action_counts.sum()
         metrics |= {f"rollout/share_{name}": share for name, share in zip(ACTION_NAMES, shares, strict=True)}
         if self.env.life_costs_gbp:
-            metrics["rollout/episode_cost_gbp"] = np.mean(self.env.life_costs_gbp)
+            metrics["rollout/episode_cost_gbp"] = float(np.mean(self.env.life_costs_gbp))
         self.env.action_counts[:], self.env.life_costs_gbp = 0, []
         if self.months >= next_validation:
             metrics |= self._validate()

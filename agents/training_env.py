@@ -19,8 +19,7 @@ from lee_gym.simulation.streams import TRAINING_SEED
 from lee_gym.units import WIND_BINS
 
 from .config import Recipe
-from .rewards import TRAINING_COSTS, TrainingCost
-
+from .rewards import TRAINING_COSTS
 
 
 class TrainingEnv(VecEnv):
@@ -31,7 +30,7 @@ class TrainingEnv(VecEnv):
     def __init__(self, model: Model, recipe: Recipe, scaling: InputScaling, seed: int) -> None:
         self._recipe, self._scaling, self._seed = recipe, scaling, TRAINING_SEED + seed
         self.failure_penalty = model.scenario.failure_penalty if recipe.sees_failure_penalty else 0.0
-        self._cost: TrainingCost = TRAINING_COSTS[recipe.reward](model, self.failure_penalty)
+        self._cost = TRAINING_COSTS[recipe.reward](model, self.failure_penalty)
         self._batch = Lives(model, recipe.envs)
         self._generation = -1
         self.seen = np.array([[np.inf] * 6, [-np.inf] * 6], np.float32)

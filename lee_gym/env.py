@@ -29,7 +29,7 @@ def life_option(options: dict[str, Any] | None) -> int | None:
     return check_integer("life", options["life"], 0, 2**62) if options else None
 
 
-class LEEBladeEnv(gymnasium.Env[np.ndarray, int]):
+class LEEBladeEnv(gymnasium.Env[np.ndarray, Any]):
     """Monthly maintenance decisions over the life of a blade whose leading edge the rain erodes.
 
     Actions

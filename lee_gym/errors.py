@@ -19,7 +19,7 @@ def check_integer(name: str, value: object, low: int, high: int) -> int:
     """Return ``value`` as an int if it is a whole number from ``low`` to ``high``."""
     if isinstance(value, bool) or not isinstance(value, Real) or not low <= value <= high or value % 1:  # type: ignore[operator]
         raise InputError(f"{name} must be a whole number from {low:,} to {high:,}, not {value!r}")
-    return math.floor(value)
+    return int(math.floor(value))
 
 
 def check_seed(seed: object) -> int:

@@ -17,7 +17,8 @@ _OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "fastmath": {
 def _digest(folder: Path) -> str:
     """A fingerprint of all that a kernel in ``folder`` may call."""
     package = Path(__file__).parent
-    sources = {*folder.glob("*.py"), *(package / "simulation").glob("*.py"), package / "units.py", Path(__file__)}
+    called = [*package.glob("simulation/*.py"), *package.glob("policies/*.py"), package / "actions.py"]
+    sources = {*folder.glob("*.py"), *called, package / "units.py", Path(__file__)}
     return hashlib.sha256(b"".join(source.read_bytes() for source in sorted(sources))).hexdigest()[:10]
 
 

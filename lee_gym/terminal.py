@@ -1,5 +1,6 @@
 """What commands print: results on stdout; warnings and progress on stderr."""
 
+import io
 import json
 import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -10,6 +11,12 @@ from typing import Any
 def print_json(result: Any) -> None:
     """Print strict JSON: an unknown number must already be None."""
     print(json.dumps(result, indent=2, allow_nan=False))
+
+
+def tolerate_any_text() -> None:
+    """Show a character that the terminal's encoding lacks (£, a turbine's name) as ?, where Python would crash."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="replace")
 
 
 def warn(message: str) -> None:

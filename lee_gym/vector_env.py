@@ -49,7 +49,7 @@ class LEEBladeVectorEnv(VectorEnv):
     ) -> tuple[np.ndarray, dict[str, Any]]:
         life = life_option(options)
         if seed is not None:
-            if np.ndim(seed) == 0:
+            if not isinstance(seed, Sequence | np.ndarray):
                 first = check_seed(seed)
                 super().reset(seed=first)
                 seed = range(first, first + self.num_envs)

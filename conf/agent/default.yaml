@@ -1,4 +1,4 @@
-months: 2048000
+months: 1024000
 envs: 256
 hidden_layers: [300, 600, 150]
 features:
@@ -6,18 +6,18 @@ features:
    log_months_since_repair, nearness_of_end, nearness_of_start, damage_to_end]
 
 reward: belief_regret
-reward_cap_gbp: null
+reward_cap_gbp: 30000
 reward_unit_gbp: 10000
 sees_failure_penalty: true
-fast_coating_shift: 2.0
+fast_coating_shift: 0.0
 
 learning_rate: 1.0e-3
 final_learning_rate: 1.0e-5
-batch_size: 512
+batch_size: 256
 updates_per_step: 2
 target_copy_months: 12800
 double_q: false
-n_steps: 1
+n_steps: 3
 precision: auto
 
 buffer_months: 1000000

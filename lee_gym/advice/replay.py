@@ -1,10 +1,6 @@
 """Logged histories, run through the simulation's own estimator and the planner's own belief."""
 
-import inspect
 import math
-import zlib
-from collections.abc import Callable
-from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -67,12 +63,6 @@ def _run(
     return state
 
 
-def _belief_kernel(function: Callable[..., Any]) -> Any:
-    """A kernel whose cache also follows edits to the belief, which lies outside the folders that ``kernel`` watches."""
-    function.__qualname__ += f"_{zlib.crc32(Path(inspect.getfile(new_beliefs)).read_bytes()):x}"
-    return kernel(function)
-
-
 @inner
 def _take_visit(
     model: Any, prior: Any, visits: np.ndarray, index: int, fitting: bool, belief: Any, estimate: Any, history: Any
@@ -101,7 +91,7 @@ def _take_visit(
         history.surprise, history.expected_damage = index, expected
 
 
-@_belief_kernel
+@kernel
 def _replay(
     models: np.ndarray,
     priors: np.ndarray,
@@ -127,7 +117,7 @@ def _replay(
                 note_month(estimate, history.stop != NONE)
 
 
-@_belief_kernel
+@kernel
 def leave_alone(priors: np.ndarray, month: int, rows: np.ndarray, state: Replayed) -> None:
     """Let a calendar month (from 0) pass over these rows, with no visit and no new stop."""
     for row in rows:

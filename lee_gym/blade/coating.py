@@ -18,9 +18,9 @@ class Coating(BaseModel):
 
     c1: float = Field(gt=0, le=1e60)
     c2: float = Field(gt=0, le=25)
-    c1_cv: float = Field(0.05, ge=0, le=20)
-    c2_cv: float = Field(0.02, ge=0, le=0.5)
-    correlation: float = Field(0.0, ge=-1, le=1)
+    c1_cv: float = Field(default=0.05, ge=0, le=20)
+    c2_cv: float = Field(default=0.02, ge=0, le=0.5)
+    correlation: float = Field(default=0.0, ge=-1, le=1)
     c1_distribution: Literal["normal", "lognormal"] = "normal"
 
     @model_validator(mode="after")

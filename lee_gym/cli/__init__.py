@@ -8,6 +8,7 @@ import typer
 
 from .. import __version__
 from ..errors import InputError
+from ..terminal import tolerate_any_text
 
 # A module offers either a function `command` or, for a group, a Typer `app`.
 _SUBCOMMANDS = ("evaluate", "recommend", "advise", "report", "erosion", "site", "turbine", "coating", "rul", "cracks")
@@ -40,6 +41,7 @@ def _build(names: Sequence[str]) -> typer.Typer:
 def main(arguments: Sequence[str] | None = None) -> None:
     """Run ``lee``. Always ends in ``SystemExit``: 2 for bad input, 1 for a failure of the system."""
     arguments = list(sys.argv[1:] if arguments is None else arguments)
+    tolerate_any_text()
     asked = [name for name in _SUBCOMMANDS if arguments[:1] == [name]]
     try:
         _build(asked or _SUBCOMMANDS)(arguments, prog_name="lee")

@@ -34,11 +34,12 @@ class Machine(gymnasium.Env):
         return np.eye(3, dtype=np.float32)[self.period % 3], -costs[action], self.period == 3, False, {}
 
 
-@pytest.mark.parametrize("extra", [[], ["agent.double_q=true", "agent.precision=float32"]])
+@pytest.mark.parametrize("extra", [["agent.double_q=false"], ["agent.double_q=true", "agent.precision=float32"]])
 def test_it_learns_the_known_values_of_a_toy_task(settings, extra):
     recipe = settings(
-        *"agent.hidden_layers=[16,16] agent.batch_size=64 agent.learning_rate=0.01 agent.target_copy_months=400".split(),
-        *"agent.epsilon_end=0.5 agent.epsilon_start=0.5 agent.updates_per_step=1 agent.n_steps=1".split(),
+        *["agent.hidden_layers=[16,16]", "agent.batch_size=64", "agent.learning_rate=0.01"],
+        "agent.target_copy_months=400",
+        *["agent.epsilon_end=0.5", "agent.epsilon_start=0.5", "agent.updates_per_step=1", "agent.n_steps=1"],
         *extra,
     ).agent
     dqn = PrioritizedDQN(DummyVecEnv([Machine] * 16), recipe, 0.9, 24_000, 0).learn(24_000)
@@ -53,7 +54,9 @@ def test_it_learns_the_known_values_of_a_toy_task(settings, extra):
 @pytest.mark.parametrize(("dtype", "tolerance"), [(torch.float32, 1e-5), (torch.bfloat16, 0.1)])
 def test_the_written_out_gradients_are_autograds(dtype, tolerance):
     torch.manual_seed(0)
-    network = torch.nn.Sequential(*[m for i, o in ((5, 30), (30, 60), (60, 3)) for m in (torch.nn.Linear(i, o), torch.nn.ReLU())][:-1])
+    network = torch.nn.Sequential(
+        *[m for i, o in ((5, 30), (30, 60), (60, 3)) for m in (torch.nn.Linear(i, o), torch.nn.ReLU())][:-1]
+    )
     inputs, slope = torch.randn(64, 5), torch.randn(64, 3)
     expected = torch.autograd.grad((network(inputs) * slope).sum(), list(network.parameters()))
     passes = Passes(network, dtype)
@@ -101,10 +104,16 @@ def test_the_paper_recipe_is_the_published_one(settings):
 
 
 def test_oversampled_coatings_are_weighted_back(settings):
-    env = Trainer(settings("agent.envs=8000", "agent.fast_coating_shift=2", "total_months=1"), load_scenario(), 1).env
+    env = Trainer(
+        settings("agent.envs=8000", "agent.fast_coating_shift=2", "agent.buffer_months=16000", "total_months=5000000"),
+        load_scenario(),
+        1,
+    ).env
     env.reset()
     weights = [info["life_weight"] for info in env.step(np.zeros(8000, int))[3]]
-    rates = monthly_statistics(env._batch.model).station_rates(env._batch.lives['wind_term'], env._batch.lives['station_term'])[:, 5]
+    rates = monthly_statistics(env._batch.model).station_rates(
+        env._batch.lives["wind_term"], env._batch.lives["station_term"]
+    )[:, 5]
     assert rates.mean() > 0.45 and np.mean(weights * rates) == pytest.approx(0.3, rel=0.03)
 
 
@@ -114,7 +123,9 @@ def test_sb3s_checker_has_no_warning():
         check_env(LEEBladeEnv())
 
 
-@pytest.mark.parametrize(("algorithm", "options"), [(DQN, {"buffer_size": 999}), (PPO, {"n_steps": 320, "n_epochs": 1})])
+@pytest.mark.parametrize(
+    ("algorithm", "options"), [(DQN, {"buffer_size": 999}), (PPO, {"n_steps": 320, "n_epochs": 1})]
+)
 def test_stock_algorithms_train_on_the_env(algorithm, options):
     model = algorithm("MlpPolicy", "LEEBlade-v0", seed=0, **options)
     before = model.policy.parameters_to_vector()

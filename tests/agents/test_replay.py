@@ -14,7 +14,9 @@ def filled(steps, slots=4, envs=3, done_at=()):
     replay = PrioritizedReplay(slots * envs, spaces.Box(0, 999, (1,)), spaces.Discrete(3), "cpu", envs, alpha=0.6)
     for step in range(steps):
         labels = 10.0 * step + np.arange(envs)
-        replay.add(labels[:, None], labels[:, None] + 10, np.arange(envs), labels, [step in done_at] * envs, [{}] * envs)
+        replay.add(
+            labels[:, None], labels[:, None] + 10, np.arange(envs), labels, [step in done_at] * envs, [{}] * envs
+        )
     return replay
 
 

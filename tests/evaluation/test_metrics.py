@@ -25,10 +25,16 @@ def test_stratified_estimates_of_a_lognormal_are_unbiased_and_their_intervals_co
     for _ in range(400):
         scores = stats.norm.ppf(design.ranks(np.arange(1010), random.random(1010)))
         values = np.exp(scores + 0.3 * random.normal(size=1010))
-        found = [sample.mean(values), sample.mean(sample.tail_terms(values, 0.95)), sample.ratio(values, np.exp(scores))]
+        found = [
+            sample.mean(values),
+            sample.mean(sample.tail_terms(values, 0.95)),
+            sample.ratio(values, np.exp(scores)),
+        ]
         intervals = [one.interval for one in found] + [sample.quantile_interval(values, 0.95)]
         estimates.append([one.value for one in found])
-        covered.append([low <= truth <= high for (low, high), truth in zip(intervals, [*truths, law.ppf(0.95)], strict=True)])
+        covered.append(
+            [low <= truth <= high for (low, high), truth in zip(intervals, [*truths, law.ppf(0.95)], strict=True)]
+        )
     np.testing.assert_allclose(np.mean(estimates, axis=0), truths, rtol=0.004)
     np.testing.assert_allclose(np.mean(covered, axis=0), 0.95, atol=0.035)
 

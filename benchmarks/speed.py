@@ -1,0 +1,168 @@
+"""Each speed beside its yardstick, measured in one run: python benchmarks/speed.py [PART ...]
+
+Run it on an idle machine. The parts are the functions in PARTS; `million` runs only when named.
+"""
+
+import json
+import os
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable
+from pathlib import Path
+
+import numpy as np
+import torch
+from literal_loop import literal_loop
+from recipes import settings
+from stable_baselines3 import DQN
+
+from lee_agents.trainer import Trainer
+from lee_gym import LEEBladeEnv, evaluate, load_policy, load_scenario
+from lee_gym.evaluation.sampling import Design
+from lee_gym.evaluation.simulate import simulate
+from lee_gym.simulation.lives import Lives
+from lee_gym.simulation.model import build_model
+from lee_gym.units import STEPS_PER_YEAR
+
+LEE = str(Path(sys.executable).with_name("lee"))
+CALENDAR_RULES = ["tbr-4", "tbr-6", "tbr-8", "tbr-10", "tbr-12", "tbr-14", "sm-12"]
+SHORT_RUN_MONTHS = 256_000
+MODEL = build_model(load_scenario("cs1"))
+
+
+def seconds(work: Callable[[], object]) -> float:
+    started = time.perf_counter()
+    work()
+    return time.perf_counter() - started
+
+
+def pair(label: str, first: Callable[[], object], second: Callable[[], object], unit: str, scale: float) -> None:
+    """Time both in turn, five times after a warm-up, and print the median and range of second over first."""
+    times = np.array([(seconds(first), seconds(second)) for _ in range(6)])[1:]
+    ratios, (ours, theirs) = times[:, 1] / times[:, 0], np.median(times, axis=0) * scale
+    spread = f"{ratios.min():.2f} to {ratios.max():.2f}"
+    print(f"{label}: {np.median(ratios):.2f}x ({spread}); {ours:.3g} beside {theirs:.3g} {unit}", flush=True)
+
+
+def command(*arguments: str) -> tuple[float, float, str]:
+    """Seconds, peak memory in MB and output of one run of `lee`."""
+    started = time.perf_counter()
+    with subprocess.Popen([LEE, *arguments], stdout=subprocess.PIPE, text=True) as process:
+        output = process.stdout.read() if process.stdout else ""
+        _, status, usage = os.wait4(process.pid, 0)
+    if status:
+        sys.exit(f"lee {' '.join(arguments)} failed")
+    return time.perf_counter() - started, usage.ru_maxrss / 1024, output
+
+
+def run_kernel(lives: int = 40) -> None:
+    batch = Lives(MODEL, lives)
+    batch.start(0, np.arange(lives))
+    for age in range(300):
+        batch.actions[:] = 2 * (age % 6 == 0)
+        batch.advance()
+
+
+def kernel() -> None:
+    literal = literal_loop(MODEL)
+    pair("kernel, literal loop", run_kernel, lambda: literal(40 * 25), "ns a step", 1e9 / (1000 * STEPS_PER_YEAR))
+
+
+def threads() -> None:
+    results = {}
+
+    def run(count: int) -> None:
+        results[count] = simulate(MODEL, [load_policy("ac-0.3")], Design(1000, 0), count)
+
+    pair("two threads, one", lambda: run(2), lambda: run(1), "s", 1)
+    print("  identical results:", np.array_equal(results[1], results[2]))
+
+
+def env_step() -> None:
+    env = LEEBladeEnv()
+
+    def run() -> None:
+        for life in range(40):
+            env.reset(seed=0, options={"life": life})
+            for age in range(300):
+                env.step(2 * (age % 6 == 0))
+
+    pair("env.step with resets, kernel", run, run_kernel, "µs a month", 1e6 / 12_000)
+
+
+def updates() -> None:
+    for count in (1, 2):
+        torch.set_num_threads(count)
+        stock = DQN("MlpPolicy", LEEBladeEnv(), batch_size=128, policy_kwargs={"net_arch": [300, 600, 150]}).learn(2000)
+        for precision in ("auto", "float32"):
+            config = settings("agent=paper", "agent.prefill_months=2000", f"agent.precision={precision}")
+            ours = Trainer(config, MODEL.scenario, count).dqn.learn(2000)
+            both = (lambda dqn=dqn: dqn.train(200, 128) for dqn in (ours, stock))
+            pair(f"update ({precision}, {count} threads), stock SB3", *both, "ms", 1000 / 200)
+
+
+def time_to_target() -> None:
+    """A whole short run from the command line, beside the paper's recipe timed over 3,000 of its million months."""
+    paper_seconds = []
+    for count in (1, 2):
+        torch.set_num_threads(count)
+        paper = Trainer(settings("agent=paper", "agent.prefill_months=500"), MODEL.scenario, count).dqn.learn(600)
+        paper_seconds.append(seconds(lambda dqn=paper: dqn.learn(3000, reset_num_timesteps=False)) * 990_000 / 3000)
+    with tempfile.TemporaryDirectory() as folder:
+        overrides = [f"total_months={SHORT_RUN_MONTHS}", "validation.count=1", "validation.lifetimes=1"]
+        overrides += ["evaluation.lifetimes=1", "evaluation.policies=[]", f"hydra.run.dir={folder}"]
+        started = time.time()
+        subprocess.run([f"{LEE}-train", *overrides], check=True, capture_output=True)
+        agent = Path(folder, "agent.safetensors")
+        short = agent.stat().st_mtime - started
+        (row,) = evaluate(agent, lifetimes=10_000, seed=1)["policies"]
+    print(
+        f"time to {row['mean_ratio']:.1%} ± {1.96 * row['mean_ratio_se']:.1%} of ac-0.3, agent=paper: "
+        f"{min(paper_seconds) / short:.0f}x; {short:.0f} beside {min(paper_seconds):.0f} s"
+    )
+
+
+def shared_weather() -> None:
+    def run(rules: list[str]) -> Callable[[], object]:
+        return lambda: command("evaluate", *rules, "--baseline", rules[0], "--scenario", "cs1-calendar")
+
+    pair("time of seven rules over one", run(CALENDAR_RULES[:1]), run(CALENDAR_RULES), "s", 1)
+
+
+def start_up() -> None:
+    state = ["--months-since-repair=9", "--months-left=120", "--damage=0.28", "--month=9", "--rate=0.35"]
+    for arguments in (["--help"], ["recommend", *state]):
+        times = [command(*arguments)[0] for _ in range(9)]
+        print(f"lee {arguments[0]}: {statistics.median(times):.2f} s (at most {max(times):.2f})")
+
+
+def study(rules: list[str], lifetimes: int) -> None:
+    taken, peak_mb, output = command(
+        "evaluate", *rules, "--scenario=cs1-calendar", f"--lifetimes={lifetimes}", "--json"
+    )
+    print(f"{len(rules)} rules, {lifetimes:,} lives: {taken:.0f} s, {peak_mb:.0f} MB")
+    for row in json.loads(output)["policies"]:
+        print(f"  {row['name']}: PoF {row['pof']:.4f} ± {1.96 * row['pof_se']:.4f}, g {row['mean_reliability']:.4f}")
+
+
+def calendar() -> None:
+    study(CALENDAR_RULES, 50_000)
+
+
+def million() -> None:
+    for lifetimes in (10_000, 1_000_000):
+        study(["tbr-6"], lifetimes)
+
+
+PARTS = [kernel, threads, env_step, updates, time_to_target, shared_weather, start_up, calendar]
+
+if __name__ == "__main__":
+    torch.set_flush_denormal(True)
+    named = {part.__name__: part for part in (*PARTS, million)}
+    if unknown := set(sys.argv[1:]) - set(named):
+        sys.exit(f"unknown part {unknown.pop()}; choose from {', '.join(named)}")
+    for part in [named[name] for name in sys.argv[1:]] or PARTS:
+        part()
