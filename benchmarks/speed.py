@@ -29,7 +29,7 @@ from lee_gym.units import STEPS_PER_YEAR
 
 LEE = str(Path(sys.executable).with_name("lee"))
 CALENDAR_RULES = ["tbr-4", "tbr-6", "tbr-8", "tbr-10", "tbr-12", "tbr-14", "sm-12"]
-SHORT_RUN_MONTHS = 256_000
+SHORT_RUN_MONTHS = 153_600
 MODEL = build_model(load_scenario("cs1"))
 
 

@@ -26,6 +26,7 @@ from .simulate import Watcher, lifetime_costs, simulate
 MAX_POLICY_LIVES = 50_000_000  # lifetimes × policies; 40 bytes each
 MAX_POLICIES = 200
 RISK_LEVEL = 0.95
+FEW_LIVES = 1000
 
 PolicyLike = str | Path | Policy
 Policies = PolicyLike | Sequence[PolicyLike] | Mapping[str, PolicyLike]
@@ -72,7 +73,8 @@ class Study:
 
     def _warnings(self) -> list[str]:
         scenario = self.model.scenario
-        return [
+        few = f"with under {FEW_LIVES:,} lives, rare failures may be missed and the intervals too narrow"
+        return [few] * (self.design.lifetimes < FEW_LIVES) + [
             f"{name} was trained on another scenario ({policy.scenario.name}) than {scenario.name}"
             for name, policy in zip(self.names, self.policies, strict=False)
             if isinstance(policy, Agent) and policy.scenario.model_copy(update={"name": scenario.name}) != scenario

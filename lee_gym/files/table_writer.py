@@ -27,7 +27,7 @@ def write_table(path: str | Path, columns: Mapping[str, Iterable[Any]]) -> None:
         is_ascii = all(cell.isascii() for row in rows for cell in row if isinstance(cell, str))
         # Excel takes a CSV for UTF-8 only if it has the mark.
         with scratch.open("w", encoding="utf-8" if is_ascii else "utf-8-sig", errors="replace", newline="") as file:
-            csv.writer(file).writerows([_guarded(cell) for cell in row] for row in rows)
+            csv.writer(file).writerows([guarded_cell(cell) for cell in row] for row in rows)
 
 
 def _plain_value(value: Any) -> Any:
@@ -37,7 +37,7 @@ def _plain_value(value: Any) -> Any:
     return None if isinstance(value, float) and not math.isfinite(value) else value
 
 
-def _guarded(cell: Any) -> Any:
+def guarded_cell(cell: Any) -> Any:
     return f"'{cell}" if isinstance(cell, str) and cell.lstrip().startswith(("=", "+", "-", "@")) else cell
 
 

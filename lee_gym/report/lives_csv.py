@@ -11,7 +11,7 @@ from ..actions import INSPECT, REPAIR
 from ..evaluation.metrics import Sample
 from ..evaluation.simulate import lifetime_costs
 from ..files.atomic import replacing
-from ..files.table_writer import _guarded
+from ..files.table_writer import guarded_cell
 from .looks import printable
 
 _LIVES_AT_ONCE = 20_000  # `write_table` holds all rows as Python objects, which a million lives would not fit
@@ -28,7 +28,7 @@ def write_lives(path: str | Path, names: Sequence[str], totals: np.ndarray, samp
                 columns = _columns(totals[row], lives[first : first + _LIVES_AT_ONCE], sample, life_months)
                 if row == first == 0:
                     writer.writerow(["policy", *columns])
-                writer.writerows(zip(repeat(_guarded(printable(name))), *map(np.ndarray.tolist, columns.values())))
+                writer.writerows(zip(repeat(guarded_cell(printable(name))), *map(np.ndarray.tolist, columns.values())))
 
 
 def _columns(totals: np.ndarray, lives: np.ndarray, sample: Sample, life_months: int) -> dict[str, np.ndarray]:
