@@ -1,54 +1,131 @@
-"""One Hydra job: check its settings, find its folder, and share out the cores."""
+"""One Hydra job: check its settings, find its folder, and start or continue its run."""
 
+import io
 import json
 import os
 import sys
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import chdir, contextmanager, redirect_stderr, redirect_stdout, suppress
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple, TextIO
 
 from hydra.core.hydra_config import HydraConfig
-from hydra.types import RunMode
 from omegaconf import DictConfig, OmegaConf
+from threadpoolctl import threadpool_limits
 
 from lee_gym.errors import InputError
 from lee_gym.evaluation.simulate import usable_cores
 from lee_gym.evaluation.table import print_comparison
 from lee_gym.files.yaml_files import read_yaml, validated
 from lee_gym.scenario_file import load_scenario
+from lee_gym.terminal import warn
 
 from .config import RunConfig
+from .launchers import Sharing
 
 _MAY_CHANGE_ON_RESUME = {"resume", "device", "threads", "checkpoint_seconds"}
 
 
-def run_job(settings: DictConfig) -> None:
+class SweepJob(NamedTuple):
+    label: str  # its subfolder, and the overrides that set it apart
+    folder: Path
+    scenario: str
+
+
+def run_alone(settings: DictConfig) -> None:
     hydra = HydraConfig.get()
-    own_folder = Path(hydra.runtime.output_dir)
-    try:
-        content: Any = OmegaConf.to_container(settings, resolve=True)
-        config = validated(RunConfig, content, "settings")
-        folder = Path(config.resume).resolve() if config.resume else own_folder
-        if not folder.is_dir():
-            raise InputError(f"resume: {config.resume} is not a run's folder")
+    if not hydra.launcher._target_.endswith("BasicLauncher"):
+        warn("hydra/launcher has no effect without -m, so this run stays in this process")
+    with _job_context(Path(hydra.runtime.cwd)):
+        config = _checked(settings)
+        folder = _folder(config, Path(hydra.runtime.output_dir))
         with _locked(folder):
-            _run_in(folder, config, hydra)
+            _run_in(folder, config, usable_cores())
+
+
+def check_job(settings: DictConfig, own_folder: Path) -> Path:
+    """Refuse what can be refused without loading torch. Returns the folder in which the job will work."""
+    config = _checked(settings)
+    folder = _folder(config, own_folder)
+    if not config.resume:
+        load_scenario(config.scenario)
+        if (folder / "config.yaml").exists():
+            _refuse_changes(_saved_config(folder), config, set(RunConfig.model_fields), folder)
+    return folder
+
+
+def run_in_sweep(settings: DictConfig, jobs: list[SweepJob], sharing: Sharing, working_folder: Path) -> None:
+    job = jobs[HydraConfig.get().job.num]
+    progress = _Labelled(job.label, sys.stderr)
+    # The sweep's one table takes the place of each job's own. Bars of parallel jobs would overwrite each other.
+    with (
+        _job_context(working_folder),
+        redirect_stdout(io.StringIO()),
+        redirect_stderr(progress if sharing.parallel else sys.stderr),
+    ):
+        try:
+            config = _checked(settings)
+            job.folder.mkdir(parents=True, exist_ok=True)
+            with _locked(job.folder):
+                if not (job.folder / "evaluation.json").exists():
+                    print(f"started, threads={config.threads or sharing.threads}", file=progress)
+                    _run_in(job.folder, config, sharing.threads)
+        except Exception as error:
+            print(f"failed: {error}", file=progress)  # Hydra reports only the first failure, and only at the end
+            raise
+        print("finished", file=progress)
+
+
+class _Labelled(io.StringIO):
+    """Passes on whole lines, each in one write and headed by its job, so that those of parallel jobs do not mix."""
+
+    def __init__(self, label: str, stream: TextIO) -> None:
+        super().__init__()
+        self._label, self._stream, self._unfinished = label, stream, ""
+
+    def write(self, text: str) -> int:
+        *lines, self._unfinished = (self._unfinished + text).split("\n")
+        self._stream.write("".join(f"[{self._label}] {line}\n" for line in lines))
+        self._stream.flush()
+        return len(text)
+
+
+@contextmanager
+def _job_context(working_folder: Path) -> Iterator[None]:
+    """Read relative paths from where lee-train was typed, wherever the worker was started."""
+    try:
+        with chdir(working_folder):
+            yield
     finally:
         with suppress(OSError):
-            own_folder.rmdir()  # Hydra made it in advance; it is empty after a refusal or a resume
+            os.rmdir(HydraConfig.get().runtime.output_dir)  # made by Hydra; empty after a refusal or a resume
 
 
-def _run_in(folder: Path, config: RunConfig, hydra: Any) -> None:
+def _checked(settings: DictConfig) -> RunConfig:
+    content: Any = OmegaConf.to_container(settings, resolve=True)
+    return validated(RunConfig, content, "settings")
+
+
+def _saved_config(folder: Path) -> RunConfig:
+    return validated(RunConfig, read_yaml(folder / "config.yaml"), folder)
+
+
+def _folder(config: RunConfig, own_folder: Path) -> Path:
+    if config.resume and not Path(config.resume).is_dir():
+        raise InputError(f"resume: {config.resume} is not a run's folder")
+    return Path(config.resume).resolve() if config.resume else own_folder
+
+
+def _run_in(folder: Path, config: RunConfig, thread_share: int) -> None:
     scenario = None if config.resume else load_scenario(config.scenario)
     from . import checkpoint, run  # torch takes seconds to load, so the cheap checks come first
 
     # A folder with a run in it is continued, as when a cluster starts a pre-empted job again.
     if (folder / checkpoint.FILE_NAME).exists():
         started_with, scenario = checkpoint.read_origin(folder)
-        config = _continued(started_with, config, hydra, folder)
+        config = _continued(started_with, config, folder)
     elif (folder / run.EVALUATION_FILE).exists():
-        _continued(validated(RunConfig, read_yaml(folder / "config.yaml"), folder), config, hydra, folder)
+        _continued(_saved_config(folder), config, folder)
         print(f"The run in {folder} has finished. To train its agent further, use init_from.")
         with suppress(ValueError, LookupError, TypeError):
             print_comparison(json.loads((folder / run.EVALUATION_FILE).read_bytes()))
@@ -57,30 +134,28 @@ def _run_in(folder: Path, config: RunConfig, hydra: Any) -> None:
         raise InputError(f"resume: {folder} holds no {checkpoint.FILE_NAME}")
     if (folder / run.AGENT_FILE).exists() and not (folder / checkpoint.FILE_NAME).exists():
         raise InputError(f"{folder} already holds an agent; choose another folder")
-    run.run(config, scenario, folder, config.threads or _thread_share(hydra))
+    if (folder / "config.yaml").exists():
+        for scratch in folder.glob(".partial-*.safetensors"):  # of a run that was killed while it wrote
+            scratch.unlink()
+    threads = config.threads or thread_share
+    with threadpool_limits(threads, "blas"):
+        run.run(config, scenario, folder, threads)
 
 
-def _continued(started_with: RunConfig, asked: RunConfig, hydra: Any, folder: Path) -> RunConfig:
+def _continued(started_with: RunConfig, asked: RunConfig, folder: Path) -> RunConfig:
     """The settings of a run that goes on. ``resume=`` need not repeat them, but nothing may contradict them."""
+    typed = {override.lstrip("+~").partition("=")[0] for override in HydraConfig.get().overrides.task}
+    _refuse_changes(started_with, asked, typed if asked.resume else set(RunConfig.model_fields), folder)
+    return started_with.model_copy(update={key: getattr(asked, key) for key in typed & _MAY_CHANGE_ON_RESUME})
+
+
+def _refuse_changes(started_with: RunConfig, asked: RunConfig, keys: set[str], folder: Path) -> None:
     before, now = OmegaConf.create(started_with.model_dump()), OmegaConf.create(asked.model_dump())
-    typed = {override.lstrip("+~").partition("=")[0] for override in hydra.overrides.task}
-    for key in sorted((typed if asked.resume else set(RunConfig.model_fields)) - _MAY_CHANGE_ON_RESUME):
+    for key in sorted(keys - _MAY_CHANGE_ON_RESUME):
         if OmegaConf.select(before, key) != OmegaConf.select(now, key):
             raise InputError(
                 f"{folder} holds a run with another {key}. To change settings, start a new run (init_from)"
             )
-    return started_with.model_copy(update={key: getattr(asked, key) for key in typed & _MAY_CHANGE_ON_RESUME})
-
-
-def _thread_share(hydra: Any) -> int:
-    """All usable cores, divided among the jobs that a local launcher runs at once."""
-    cores, launcher = usable_cores(), str(hydra.launcher._target_)
-    if hydra.mode == RunMode.MULTIRUN and "Joblib" in launcher:
-        jobs = hydra.launcher.n_jobs or 1
-        return max(cores // (jobs if jobs > 0 else max(cores + 1 + jobs, 1)), 1)
-    if hydra.mode == RunMode.MULTIRUN and "submitit" in launcher:
-        return min(hydra.launcher.cpus_per_task or 1, cores)
-    return cores
 
 
 @contextmanager

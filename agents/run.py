@@ -24,7 +24,7 @@ from lee_gym.scenario import Scenario
 from . import checkpoint
 from .board import Board
 from .config import RunConfig
-from .stopping import Stopped, noting_signals
+from .stopping import holding_signals
 from .trainer import Trainer
 
 AGENT_FILE, EVALUATION_FILE = "agent.safetensors", "evaluation.json"
@@ -75,7 +75,7 @@ def _train(trainer: Trainer, folder: Path, board: Board) -> None:
     bar = Progress(*Progress.get_default_columns(), MofNCompleteColumn(), "months", console=console)
     # Adam's moments of idle units decay into subnormal numbers, on which processors are many times slower.
     torch.set_flush_denormal(True)
-    with noting_signals() as signals, bar:
+    with holding_signals(folder) as signals, bar:
         task = bar.add_task("Training", total=trainer.config.total_months, completed=trainer.months)
         while not trainer.finished:
             metrics = trainer.advance()
@@ -84,14 +84,12 @@ def _train(trainer: Trainer, folder: Path, board: Board) -> None:
             if "validation/cost_gbp" in metrics:
                 ratio = metrics["validation/cost_vs_ac-0.3"]
                 print(f"{trainer.months:>11,} months: held-out cost {ratio:.0%} of ac-0.3", file=sys.stderr, flush=True)
-            stopping = signals[:1]
-            if stopping or trainer.finished or time.monotonic() - saved_at >= trainer.config.checkpoint_seconds:
+            signalled = bool(signals.waiting)
+            if signalled or trainer.finished or time.monotonic() - saved_at >= trainer.config.checkpoint_seconds:
                 checkpoint.save_checkpoint(trainer, folder)
                 saved_at = time.monotonic()
-            if stopping:
-                raise Stopped(stopping[0], folder)
-    if signals:
-        raise Stopped(signals[0], folder)
+            if signalled:
+                signals.release()
 
 
 def _evaluate(trainer: Trainer, folder: Path) -> dict[str, Any]:

@@ -40,8 +40,8 @@ hydra:
       file:
         delay: true
   callbacks:
-    ranking:
-      _target_: lee_agents.sweep.Ranking
+    sweep:
+      _target_: lee_agents.sweep.Sweep
   help:
     app_name: lee-train
     header: "Train a DQN and compare it with the baselines. Override any key below, as in: lee-train gamma=0.98"
