@@ -11,8 +11,10 @@ from pathlib import Path
 
 import pytest
 import torch
+from joblib.externals.loky.process_executor import TerminatedWorkerError
 from omegaconf import OmegaConf
 from safetensors.numpy import load_file
+from submitit.core.utils import UncompletedJobError
 from tensorboard.backend.event_processing.event_file_loader import LegacyEventFileLoader
 from threadpoolctl import threadpool_info
 
@@ -116,6 +118,17 @@ def test_a_failed_job_leaves_the_others_ranked(train, tiny):
     assert ranked("sweep") == {"dqn 1/ device=cpu"}
 
 
+@pytest.mark.parametrize("kind", [TerminatedWorkerError, UncompletedJobError])
+def test_a_lost_worker_is_reported_with_the_way_to_continue(train, tiny, monkeypatch, kind):
+    def lost(*_):
+        raise kind("the worker is gone")
+
+    monkeypatch.setattr(job, "_run_in", lost)
+    ended = train("-m", "hydra.sweep.dir=sweep")
+    assert ended.code == 1 and "error: the worker is gone" in ended.err
+    assert suggested(ended.err) == ["-m", f"hydra.sweep.dir={Path('sweep').resolve()}"]
+
+
 def test_ctrl_c_stops_the_whole_sweep_and_the_printed_command_finishes_it(train, tiny, monkeypatch):
     advance = Trainer.advance
 
@@ -137,7 +150,7 @@ def test_ctrl_c_stops_the_whole_sweep_and_the_printed_command_finishes_it(train,
 
 def test_ctrl_c_under_joblib_leaves_one_folder_to_continue(train, tiny):
     with started("-m", *tiny, "gamma=0.9,1.0", "hydra/launcher=joblib", "hydra.launcher.n_jobs=2") as process:
-        wait_for(lambda: any(Path().glob("outputs/*/*/checkpoint.safetensors")), process)
+        wait_for(lambda: len(list(Path().glob("outputs/*/[01]"))) == 2, process)  # both workers are at work
         os.killpg(process.pid, signal.SIGINT)
         _, errors = process.communicate(timeout=120)  # ends only when no worker is left
     assert process.returncode == 130 and "Traceback" not in errors and "Warning" not in errors
