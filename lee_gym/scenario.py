@@ -3,9 +3,10 @@
 from itertools import pairwise
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import BaseModel, ConfigDict, Discriminator, Field, Tag, model_validator
+from pydantic import Discriminator, Field, Tag, model_validator
 
 from .blade.coating import Coating
+from .files.yaml_files import Fields
 from .units import SEVERITIES
 
 FORMAT_VERSION = 1
@@ -19,11 +20,7 @@ Limits = Annotated[tuple[Annotated[float, Field(gt=0, le=100)], ...], _BY_SEVERI
 Chances = Annotated[tuple[Annotated[tuple[Share, ...], _BY_SEVERITY], ...], Field(min_length=12, max_length=12)]
 
 
-class _Part(BaseModel):
-    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
-
-
-class Missions(_Part):
+class Missions(Fields):
     """Costs, durations and weather limits by severity: 0 is an inspection, 1 to 6 are repairs."""
 
     booking_gbp: Costs
@@ -45,7 +42,7 @@ class Missions(_Part):
         return self
 
 
-class Access(_Part):
+class Access(Fields):
     """The chance of passing each of a mission's three gates, by calendar month (rows) and severity (columns)."""
 
     p1: Chances
@@ -53,7 +50,7 @@ class Access(_Part):
     p3: Chances
 
 
-class DropVelocity(_Part):
+class DropVelocity(Fields):
     """Terminal velocity of a drop of diameter D mm: ``limit - deficit * exp(-decay * D)``, at least ``minimum``."""
 
     limit_m_s: float = Field(gt=0, le=50)
@@ -62,7 +59,7 @@ class DropVelocity(_Part):
     minimum_m_s: float = Field(ge=0.01, le=50)
 
 
-class Estimator(_Part):
+class Estimator(Fields):
     """Where the operator's estimate of the erosion rate starts, and how many months of evidence that is worth."""
 
     initial_rate_per_year: float = Field(ge=0, le=12)
@@ -73,7 +70,7 @@ def _access_kind(value: Any) -> str:
     return "name" if isinstance(value, str) else "table"
 
 
-class Scenario(_Part):
+class Scenario(Fields):
     """Everything that the simulation needs to know. Make one with :func:`lee_gym.load_scenario`."""
 
     name: str = Field(max_length=255)
@@ -108,3 +105,8 @@ class Scenario(_Part):
         if self.repair_damage_mean >= self.failure_damage:
             raise ValueError("repair_damage_mean must be below failure_damage")
         return self
+
+
+def differing_fields(one: Scenario, other: Scenario) -> list[str]:
+    """The fields, other than the name, in which two scenarios differ."""
+    return [key for key in Scenario.model_fields if key != "name" and getattr(one, key) != getattr(other, key)]

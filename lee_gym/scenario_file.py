@@ -7,7 +7,7 @@ from typing import Any
 from .blade.coating import COATINGS, Coating
 from .errors import InputError
 from .files.stored import check_version, locate, shipped_names
-from .files.yaml_files import read_yaml, validated
+from .files.yaml_files import overridden, read_yaml, validated
 from .scenario import FORMAT_VERSION, Scenario
 
 COATING_FORMAT_VERSION = 1
@@ -79,13 +79,7 @@ def _extend(inherited: dict[str, Any], own: dict[str, Any], folder: Path) -> dic
             own[kind] = _beside(folder, kind, str(own[kind]))
     if isinstance(own.get("coating"), str | Path):
         own["coating"] = load_coating(own["coating"], folder).model_dump()
-    elif isinstance(own.get("coating"), Coating):
-        own["coating"] = own["coating"].model_dump()
     if own.get("site", inherited.get("site")) != inherited.get("site"):
         # The papers' factor matches their site's erosion rate. It says nothing about another site.
         own.setdefault("exposure_factor", 1.0)
-    merged = inherited | own
-    for key, value in own.items():
-        if isinstance(value, dict) and isinstance(inherited.get(key), dict):
-            merged[key] = inherited[key] | value
-    return merged
+    return overridden(inherited, own)

@@ -3,6 +3,7 @@ import shutil
 from contextlib import suppress
 from pathlib import Path
 
+import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -106,3 +107,20 @@ def test_the_shipped_tables_are_the_published_ones(public_data):
 def test_a_version_1_file_opens():
     scenario = load_scenario(Path(__file__).parent / "stored" / "scenario-v1.yaml")
     assert (scenario.life_months, scenario.coating.c2, scenario.missions.hours[1]) == (240, 4.357, 8)
+
+
+def test_overrides_may_be_numpy_values_and_parts_of_another_scenario():
+    cs2 = load_scenario("cs2")
+    numbers = {
+        "life_months": np.int64(24),
+        "exposure_factor": np.float32(2),
+        "forced_inspection_months": np.arange(1, 3),
+    }
+    mixed = load_scenario("cs1", access=cs2.access, coating=cs2.coating.model_copy(update={"c2": 5}), **numbers)
+    assert (mixed.life_months, mixed.exposure_factor, mixed.forced_inspection_months) == (24, 2, (1, 2))
+    assert (mixed.access, mixed.coating.c2) == (cs2.access, 5)
+
+
+def test_a_coating_whose_erosion_would_overflow_is_refused():
+    with pytest.raises(InputError, match="coating.c1"):
+        load_scenario("cs1", coating={"c1": 1e-300})

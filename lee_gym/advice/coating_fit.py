@@ -13,6 +13,7 @@ from scipy.special import ndtri, softmax
 
 from ..blade.coating import Coating
 from ..errors import InputError
+from ..files.yaml_files import validated
 from ..policies.belief import make_prior
 from ..policies.bound import RATE_NODES
 from ..policies.grid import rate_grid
@@ -73,8 +74,14 @@ def fit_coating(log: FleetLog, scenario: Scenario) -> FleetFit:
     }
     # The rate is inversely proportional to C1. One speed cannot tell C1 from C2, so C1 carries all of the spread.
     c1 = float(f"{scenario.coating.c1 * central_rate / np.exp(log_median):.5g}")
-    coating = Coating(c1=c1, c2=scenario.coating.c2, c1_cv=summary["spread"], c2_cv=0, c1_distribution="lognormal")
-    return FleetFit(coating, summary)
+    fields = {
+        "c1": c1,
+        "c2": scenario.coating.c2,
+        "c1_cv": summary["spread"],
+        "c2_cv": 0,
+        "c1_distribution": "lognormal",
+    }
+    return FleetFit(validated(Coating, fields, "--update-scenario: the fitted coating is impossible"), summary)
 
 
 def _maximise(likelihoods: np.ndarray, log_rates: np.ndarray, usual_log_spread: float) -> tuple[np.ndarray, np.ndarray]:

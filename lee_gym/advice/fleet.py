@@ -11,7 +11,7 @@ from ..files.cells import TEXT, shown
 from ..files.dates import parse_dates
 from ..policies.agent import Agent
 from ..policies.planner import Planner
-from ..scenario import Scenario
+from ..scenario import Scenario, differing_fields
 from ..scenario_file import load_scenario
 from ..simulation.model import build_model
 from .decisions import decide
@@ -43,14 +43,10 @@ def advise(log: FleetLog, scenario: Scenario, agent: Agent | None = None) -> dic
     warnings = list(log.warnings)
     if retired := [shown(advice["turbine"]) for advice in turbines if advice["action"] is None]:
         warnings.append(f"no action for turbines past the scenario's life_months: {some(retired)}")
-    if agent is not None and (fields := _differences(agent.scenario, scenario)):
+    differing = [] if agent is None else differing_fields(agent.scenario, scenario)
+    if fields := [key for key in differing if key != "start_month"]:  # each turbine has a start month of its own
         warnings.append(f"the agent was trained on a scenario with another {some(fields)}")
     return {"as_of": month_text(log.as_of), "scenario": scenario.name, "turbines": turbines, "warnings": warnings}
-
-
-def _differences(trained: Scenario, given: Scenario) -> list[str]:
-    fields = [name for name in Scenario.model_fields if name not in ("name", "start_month")]
-    return [name for name in fields if getattr(trained, name) != getattr(given, name)]
 
 
 def _advise_group(

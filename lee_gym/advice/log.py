@@ -1,6 +1,5 @@
 """A fleet's log of commissionings, inspections, repairs and stops, as operators keep it."""
 
-import re
 import unicodedata
 from pathlib import Path
 from typing import NamedTuple
@@ -60,8 +59,7 @@ def read_log(path: str | Path, scenario: Scenario, as_of: int, date_order: str |
     warnings: list[str] = []
     rows = np.zeros(len(table), VISIT)
 
-    days = table.timestamps("date", date_order, months=True).time.astype("M8[D]")
-    problems += table.problems("date", np.isnat(days), "is not a date such as 2026-09-30 or 2026-09")
+    days = table.dates("date", date_order, problems=problems)
     rows["month"] = days.astype("M8[M]").astype(np.int64)
     rows["event"] = _events(table, problems)
     rows["finding"], rows["width"] = _findings(table, rows["event"], scenario, problems, warnings)
@@ -133,7 +131,7 @@ def _findings(
 def _damage(table: Table, problems: list[Problem]) -> np.ndarray:
     damage = table.numbers("damage", allow_empty=True, small=True, problems=problems)
     heading, cause = table.headings["damage"], "is not from 0 to 1; write 35 % as 0.35 or 35%, or head it damage (%)"
-    if re.search("%|percent|pct", heading, re.IGNORECASE):
+    if table.in_percent("damage"):
         unsigned = ~np.strings.endswith(table.cells["damage"], "%")
         if (damage[unsigned] > 0).any() and not (damage[unsigned] > 1).any():
             raise InputError(

@@ -9,7 +9,7 @@ import numpy as np
 from ..actions import REPAIR
 from ..evaluation.sampling import Design
 from ..evaluation.simulate import Month, simulate
-from ..files.tables import write_table
+from ..files.table_writer import write_table
 from ..policies.base import Policy
 from ..simulation.layout import EVENTS, SUCCESS
 from ..simulation.model import Model

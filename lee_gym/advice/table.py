@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from ..terminal import print_table
+from ..terminal import print_table, printable
 from .reasons import percent
 
 _HEADINGS = (
@@ -26,8 +26,7 @@ def print_advice(result: dict[str, Any]) -> None:
     if explained:
         print()
     for advice in explained:
-        name = "".join(letter if letter.isprintable() else " " for letter in advice["turbine"])
-        print(f"{name}: {advice['reason']}")
+        print(f"{printable(advice['turbine'])}: {advice['reason']}")
     if len(explained) < len(turbines):
         print("\n--json and --out give every turbine's reason.")
 

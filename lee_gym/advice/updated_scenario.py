@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from ..errors import InputError
+from ..files.atomic import check_output
 from ..files.stored import shipped_names
 from ..files.yaml_files import read_yaml, write_yaml
 from ..scenario import FORMAT_VERSION
@@ -19,7 +20,10 @@ def check_not_extended(out: Path, scenario: str) -> None:
         path = folder / os.path.expanduser(reference)
         if out.exists() and out.samefile(path):
             raise InputError(f"cannot write {out}: the new scenario extends it; choose another name")
-        folder, reference = path.resolve().parent, read_yaml(path).get("extends")
+        fields = read_yaml(path)
+        if isinstance(fields.get("coating"), str):
+            check_output(out, path.parent / fields["coating"])
+        folder, reference = path.resolve().parent, fields.get("extends")
 
 
 def write_updated_scenario(out: Path, scenario: str, fit: FleetFit, as_of: str) -> None:

@@ -3,10 +3,14 @@
 from typing import Literal, Self
 
 import numpy as np
-from pydantic import BaseModel, ConfigDict, Field, model_validator
+from pydantic import Field, model_validator
+
+from ..files.yaml_files import Fields
+
+MAX_C2 = 25
 
 
-class Coating(BaseModel):
+class Coating(Fields):
     """Impingement to failure H (m) at local speed v (m/s), as a distribution over blades.
 
     C2 is normal with standard deviation ``c2_cv * c2``. C1 is normal with standard deviation ``c1_cv * c1``, or,
@@ -14,10 +18,8 @@ class Coating(BaseModel):
     logarithm. ``correlation`` is that of the two underlying normal variables.
     """
 
-    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
-
-    c1: float = Field(gt=0, le=1e60)
-    c2: float = Field(gt=0, le=25)
+    c1: float = Field(ge=1e-9, le=1e60)
+    c2: float = Field(gt=0, le=MAX_C2)
     c1_cv: float = Field(default=0.05, ge=0, le=20)
     c2_cv: float = Field(default=0.02, ge=0, le=0.5)
     correlation: float = Field(default=0.0, ge=-1, le=1)

@@ -7,13 +7,12 @@ import numpy as np
 from scipy.special import stdtrit
 
 from ..errors import InputError
-from .coating import Coating
+from .coating import MAX_C2, Coating
 from .turbine import Turbine
 
 Response = Literal["impingement", "speed"]
 
 MIN_TESTS = 3
-MAX_C2 = 25
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,7 @@ import typer
 
 from .. import __version__
 from ..errors import InputError
-from ..terminal import tolerate_any_text
+from ..terminal import flush_results, tolerate_any_text
 
 # A module offers either a function `command` or, for a group, a Typer `app`.
 _SUBCOMMANDS = ("evaluate", "recommend", "advise", "report", "erosion", "site", "turbine", "coating", "rul", "cracks")
@@ -39,12 +39,19 @@ def _build(names: Sequence[str]) -> typer.Typer:
 
 
 def main(arguments: Sequence[str] | None = None) -> None:
-    """Run ``lee``. Always ends in ``SystemExit``: 2 for bad input, 1 for a failure of the system."""
+    """Run ``lee``. Always ends in ``SystemExit``: 2 for bad input, 1 for a failure of the system, 130 for Ctrl-C."""
     arguments = list(sys.argv[1:] if arguments is None else arguments)
     tolerate_any_text()
     asked = [name for name in _SUBCOMMANDS if arguments[:1] == [name]]
     try:
-        _build(asked or _SUBCOMMANDS)(arguments, prog_name="lee")
-    except (InputError, OSError) as error:
-        print(f"error: {error}", file=sys.stderr)
+        try:
+            _build(asked or _SUBCOMMANDS)(arguments, prog_name="lee")
+        finally:
+            flush_results()
+    except KeyboardInterrupt:
+        sys.exit(130)
+    except BrokenPipeError:  # the reader has seen enough, as in `lee ... | head`
+        sys.exit(1)
+    except (InputError, OSError, MemoryError) as error:
+        print(f"error: {'out of memory' if isinstance(error, MemoryError) else error}", file=sys.stderr)
         sys.exit(2 if isinstance(error, InputError) else 1)

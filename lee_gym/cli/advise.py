@@ -5,7 +5,6 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from ..errors import InputError
 from ..files.atomic import check_output
 from ..terminal import print_json, warn
 from .options import AsJson, ScenarioName
@@ -29,17 +28,15 @@ def command(
     from ..advice.log import read_log
     from ..advice.table import print_advice
     from ..advice.updated_scenario import check_not_extended, describe_fit, write_updated_scenario
-    from ..files.tables import write_table
+    from ..files.table_writer import check_table_output, write_table
     from ..policies.agent import load_agent
     from ..scenario_file import load_scenario
 
     month, settings = as_of_month(as_of, date_order), load_scenario(scenario)
     if out:
-        _check_table_output(check_output(out, log))
+        check_table_output(out, log)
     if update_scenario:
-        if update_scenario.suffix.lower() not in (".yaml", ".yml"):
-            raise InputError(f"--update-scenario must end in .yaml or .yml, not {update_scenario.name!r}")
-        check_not_extended(check_output(update_scenario, log), scenario)
+        check_not_extended(check_output(update_scenario, log, suffixes=(".yaml", ".yml")), scenario)
     network = None if agent is None else load_agent(agent)
     fleet = read_log(log, settings, month, date_order)
 
@@ -60,12 +57,3 @@ def command(
         print(f"\nWrote {out}.")
     if fit:
         print(f"\n{describe_fit(fit.summary)}\nWrote {update_scenario}. The advice above still uses {settings.name}.")
-
-
-def _check_table_output(out: Path) -> None:
-    from ..files.sheets import import_openpyxl
-
-    if out.suffix.lower() not in (".csv", ".xlsx"):
-        raise InputError(f"--out must end in .csv or .xlsx, not {out.name!r}")
-    if out.suffix.lower() == ".xlsx":
-        import_openpyxl(str(out))

@@ -1,11 +1,14 @@
 """``lee coating``: a coating's erosion curve from rain erosion tests."""
 
+from contextlib import suppress
 from enum import StrEnum
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from ..errors import InputError
+from ..files.atomic import check_output
 from ..terminal import print_json, print_table, warn
 from .options import AsJson
 
@@ -57,13 +60,9 @@ def fit(
     as_json: AsJson = False,
 ) -> None:
     """Fit C1 and C2 of H = C1 * v^-C2, with their uncertainty."""
-    from contextlib import suppress
-
     from ..blade.coating_fit import extrapolation_warning, fit_coating
     from ..blade.curve_files import read_erosion_tests
     from ..blade.turbine import load_turbine
-    from ..errors import InputError
-    from ..files.atomic import check_output
     from ..files.yaml_files import write_yaml
     from ..scenario_file import COATING_FORMAT_VERSION
 

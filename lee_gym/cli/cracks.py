@@ -82,6 +82,8 @@ def plan(
     if as_json:
         return print_json({"threshold": threshold, "blades": blades})
     _show_plans(blades, threshold)
+    if plot:
+        print(f"\nWrote {plot}.")
 
 
 def _show_plans(blades: list[dict[str, Any]], threshold: float) -> None:
@@ -111,7 +113,7 @@ def _show_plans(blades: list[dict[str, Any]], threshold: float) -> None:
 @app.command()
 def compare(
     turbines: Annotated[int | None, typer.Option(help="Turbines in the farm. Default: 80, or that of --farm.")] = None,
-    lives: Annotated[
+    lifetimes: Annotated[
         int, typer.Option(help="Fresh farm lives to report on. The search takes a quarter as many.")
     ] = 200,
     site: SiteName = "fino1",
@@ -126,16 +128,18 @@ def compare(
 ) -> None:
     """Optimise fixed-interval and risk-based inspection of a farm, and compare them."""
     from ..cracks import study as studies
+    from ..files.table_writer import check_table_output
 
-    check_integer("--lives", lives, 2, _MAX_LIVES)
+    check_integer("--lifetimes", lifetimes, 2, _MAX_LIVES)
     plot = plot_path(plot, None if as_json else "cracks.png", site, farm, loads)
     if events:
-        check_output(events, site, *filter(None, (farm, loads)))
+        check_table_output(events, site, farm, loads)
     study = _study(site, farm, loads, seed, turbines)
-    search_lives = max(2, lives // 4)
-    with progress_bar("Simulating", search_lives * len(studies.candidates(study.farm)) + 4 * lives) as advance:
-        comparison = studies.compare(study, search_lives, lives, advance)
-    sizes = {"turbines": study.farm.turbines, "years": study.farm.years, "lives": lives, "search_lives": search_lives}
+    search_lives = max(2, lifetimes // 4)
+    with progress_bar("Simulating", search_lives * len(studies.candidates(study.farm)) + 4 * lifetimes) as advance:
+        comparison = studies.compare(study, search_lives, lifetimes, advance)
+    sizes = {"turbines": study.farm.turbines, "years": study.farm.years}
+    sizes |= {"lifetimes": lifetimes, "search_lifetimes": search_lives}
     result = {**sizes, "seed": seed, **studies.summary(comparison)}
     # The figures come first, so that a full disk cannot cost the run.
     if as_json:
@@ -149,8 +153,8 @@ def compare(
         from ..report.style import save_figure
 
         save_figure(cost_figure(comparison), plot)
-        if not as_json:
-            print(f"\nWrote {plot}.")
+    if not as_json and (events or plot):
+        print(f"\nWrote {' and '.join(map(str, filter(None, (events, plot))))}.")
 
 
 def _show_comparison(result: dict[str, Any], comparison: "Comparison") -> None:
@@ -160,7 +164,7 @@ def _show_comparison(result: dict[str, Any], comparison: "Comparison") -> None:
     rows = [["setting", *map(str, comparison.chosen.values())]]
     for name, (label, unit, decimals) in _ROWS.items():
         rows.append([label, *(cell(each[name], unit, decimals) for each in result["strategies"].values())])
-    title = "{turbines:,} turbines, {years} years: means of {lives:,} fresh lives with 95 % intervals\n"
+    title = "{turbines:,} turbines, {years} years: means of {lifetimes:,} fresh lives with 95 % intervals\n"
     print_table(["", "best interval", "best risk", "paper's interval", "paper's risk"], rows, title.format(**result))
     if result["cost_ratio"]["mean"] is not None:
         best, published = (cell(result[key], 0.01, 1) for key in ("cost_ratio", "cost_ratio_published"))
@@ -168,7 +172,7 @@ def _show_comparison(result: dict[str, Any], comparison: "Comparison") -> None:
 
 
 def _write_events(path: Path, study: "Study", comparison: "Comparison") -> None:
-    from ..files.tables import write_table
+    from ..files.table_writer import write_table
 
     rows = [
         {"strategy": role, **event._asdict(), "technicians": " ".join(map(str, event.technicians))}
@@ -181,7 +185,7 @@ def _write_events(path: Path, study: "Study", comparison: "Comparison") -> None:
 @app.command()
 def calibrate(
     repairs: Annotated[float, typer.Option(help="Repairs a turbine under the 2-year, 0.5 m strategy.")] = 2.3,
-    lives: Annotated[int, typer.Option(help="Farm lives for each trial.")] = 200,
+    lifetimes: Annotated[int, typer.Option(help="Farm lives for each trial.")] = 200,
     site: SiteName = "fino1",
     farm: FarmFile = None,
     loads: LoadTable = None,
@@ -194,10 +198,10 @@ def calibrate(
     from ..cracks.farm import save_farm
 
     check_number("--repairs", repairs, 0.05, 20)
-    check_integer("--lives", lives, 2, _MAX_LIVES)
+    check_integer("--lifetimes", lifetimes, 2, _MAX_LIVES)
     if out:
-        check_output(out, site, *filter(None, (farm, loads)))
-    fitted, reached = studies.calibrate(_study(site, farm, loads, seed), repairs, lives)
+        check_output(out, site, farm, loads)
+    fitted, reached = studies.calibrate(_study(site, farm, loads, seed), repairs, lifetimes)
     if out:
         save_farm(fitted, out)
     if as_json:

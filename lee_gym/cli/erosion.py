@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from ..terminal import print_json, print_table, warn
+from ..terminal import finite_or_none, print_json, print_table, warn
 from .options import AsJson, ScenarioName, Seed
 from .plot_option import plot_path
 
@@ -17,7 +17,7 @@ _FEWEST_FOR_BANDS = 40  # below, the 2.5th percentile is just the smallest value
 
 
 def _as_json(forecast: "Forecast") -> dict[str, Any]:
-    low, median, high = ([float(y) if math.isfinite(y) else None for y in years] for years in forecast.failure_years)
+    low, median, high = ([*map(finite_or_none, years.tolist())] for years in forecast.failure_years)
     stations = zip(forecast.station_radii_m.tolist(), median, low, high, forecast.failed_share.tolist(), strict=True)
     keys = ("radius_m", "failure_years", "failure_years_low", "failure_years_high", "failed_share")
     return {

@@ -5,7 +5,7 @@ from typing import Annotated, Any
 
 import typer
 
-from ..terminal import print_json, print_table, warn
+from ..terminal import finite_or_none, print_json, print_table, warn
 from ..units import MONTH_NAMES, SEVERITIES
 from .options import AsJson, ScenarioName
 from .site_read import WeatherFiles, read, warn_about_reading, with_read_options
@@ -65,7 +65,8 @@ def fit(
     plot_site(fitted, months, plot)
     if as_json:
         listed = {
-            name: {side: _known(values) for side, values in pair._asdict().items()} for name, pair in months.items()
+            name: {side: [*map(finite_or_none, values.tolist())] for side, values in pair._asdict().items()}
+            for name, pair in months.items()
         }
         print_json(
             {
@@ -81,10 +82,6 @@ def fit(
     else:
         _print_fit(fitted.site.origin, months)
         print(f"\nWrote {out} (hub height {hub_height:g} m, shear {shear:g}) and {plot}")
-
-
-def _known(values: Any) -> list[float | None]:
-    return [value if value == value else None for value in values.tolist()]
 
 
 def _print_fit(origin: dict[str, Any], months: dict[str, Any]) -> None:

@@ -8,7 +8,7 @@ from typing import Annotated, Any
 
 import typer
 
-from ..terminal import print_json, warn
+from ..terminal import print_json, printable, warn
 from .options import AsJson
 
 WeatherFiles = Annotated[list[Path], typer.Argument(metavar="FILE...", help="Weather files, zipped or not.")]
@@ -60,7 +60,7 @@ def read(files: WeatherFiles, options: Any, as_json: AsJson = False) -> None:
         print_json(summary)
     else:
         lines = (line for key, result in summary.items() for line in _describe(key, result))
-        print("\n".join(map(_printable, lines)).rstrip())
+        print("\n".join(map(printable, lines)).rstrip())
 
 
 def warn_about_reading(summary: dict[str, Any]) -> None:
@@ -70,11 +70,7 @@ def warn_about_reading(summary: dict[str, Any]) -> None:
         messages += [f"{source['file']}: {text}" for source in result["files"] for text in source["warnings"]]
         messages += [f"{key.replace('_', ' ')}: {text}" for text in result["warnings"]]
     for message in dict.fromkeys(messages):
-        warn(_printable(message))
-
-
-def _printable(text: str) -> str:
-    return "".join(character if character.isprintable() else " " for character in text)
+        warn(message)
 
 
 def _describe(key: str, result: dict[str, Any]) -> list[str]:

@@ -50,7 +50,7 @@ def build(
 
     folders = [folder for folder in (polars, eroded_polars) if folder and folder.is_dir()]
     inputs = [rotor_speed, power_curve, blade, polars, eroded_polars, *(f for d in folders for f in d.iterdir())]
-    check_output(out, *filter(None, inputs))
+    check_output(out, *inputs)
     for_bem: dict[str, Any] = {
         "hub_radius_m": hub_radius,
         "polars": polars,

@@ -6,8 +6,8 @@ from typing import Any, Self
 from pydantic import Field, model_validator
 
 from ..files.stored import check_version
-from ..files.yaml_files import read_yaml, validated, write_yaml
-from .growth import Figures, Growth
+from ..files.yaml_files import Fields, overridden, read_yaml, validated, write_yaml
+from .growth import Growth
 
 FORMAT_VERSION = 1
 MAX_TURBINES = 2000
@@ -17,13 +17,13 @@ SHIFT_HOURS = 12
 _KM_PER_NAUTICAL_MILE = 1.852
 
 
-class Activity(Figures):
+class Activity(Fields):
     cost_eur: float = Field(ge=0, le=1e9)
     hours: float = Field(ge=0.1, le=1000)
     technicians: int = Field(ge=1, le=100)  # in each shift
 
 
-class Vessels(Figures):
+class Vessels(Fields):
     count: int = Field(ge=1, le=100)
     wave_limit_m: float = Field(gt=0, le=30)
     wind_limit_m_s: float | None = Field(gt=0, le=100)  # at hub height
@@ -36,7 +36,7 @@ class HeavyLiftVessels(Vessels):
     mobilisation_eur: float = Field(ge=0, le=1e9)
 
 
-class Farm(Figures):
+class Farm(Fields):
     """Each turbine is one critical blade with one crack."""
 
     turbines: int = Field(default=80, ge=1, le=MAX_TURBINES)
@@ -76,11 +76,7 @@ class Farm(Figures):
 
     def changed(self, changes: dict[str, Any], source: str | Path = "the farm") -> "Farm":
         """This farm with some figures replaced; a nested mapping replaces only the keys that it has."""
-        content = self.model_dump()
-        for key, value in changes.items():
-            both_nested = isinstance(value, dict) and isinstance(content.get(key), dict)
-            content[key] = content[key] | value if both_nested else value
-        return validated(Farm, content, source)
+        return validated(Farm, overridden(self.model_dump(), changes), source)
 
 
 def load_farm(path: str | Path | None) -> Farm:

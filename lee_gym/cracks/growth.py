@@ -14,10 +14,11 @@ from pathlib import Path
 from typing import NamedTuple, Self
 
 import numpy as np
-from pydantic import BaseModel, ConfigDict, Field, model_validator
+from pydantic import Field, model_validator
 
 from ..errors import InputError
 from ..files.tables import Problem, read_table
+from ..files.yaml_files import Fields
 from ..units import DAYS_IN_MONTH, WIND_BIN_M_S
 from ..weather.chains import BIN_CENTRES_M_S
 from ..weather.site import Site
@@ -25,13 +26,7 @@ from ..weather.site import Site
 FITTED_GROWTH_SCALE = 0.3611  # from `lee cracks calibrate`
 
 
-class Figures(BaseModel):
-    """Immutable, finite figures that refuse an unknown key."""
-
-    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
-
-
-class Growth(Figures):
+class Growth(Fields):
     """The crack model. Each quantity is lognormal about a mean that is itself lognormal; COV is deviation over mean."""
 
     scale: float = Field(default=FITTED_GROWTH_SCALE, ge=1e-30, le=1e30)
@@ -42,9 +37,7 @@ class Growth(Figures):
     material_mean_cov: float = Field(default=0.3, ge=0, le=3)
     material_cov: float = Field(default=0.6, ge=0.01, le=3)
     failure_size_m: float = Field(default=3.0, gt=0, le=150)
-    length_scatter: float = Field(
-        default=0.1, ge=0.02, le=1
-    )  # deviation of the log of a measured length about the model's
+    length_scatter: float = Field(default=0.1, ge=0.02, le=1)  # deviation of the log of a measured length
     detection_limit_m: float = Field(default=0.05, ge=1e-4, le=10)  # a logged length of 0 means less than this
 
     @model_validator(mode="after")

@@ -3,21 +3,17 @@
 import json
 from pathlib import Path
 
-from pydantic import BaseModel, ConfigDict
-
 from ..errors import InputError
 from ..files.atomic import write_atomically
 from ..files.stored import check_version
-from ..files.yaml_files import read_yaml, validated, write_yaml
+from ..files.yaml_files import Fields, read_yaml, validated, write_yaml
 from .markov import MarkovModel
 
 FORMAT = "lee-gym rul model"
 FORMAT_VERSION = 1
 
 
-class _Content(BaseModel):
-    model_config = ConfigDict(extra="forbid")
-
+class _Content(Fields):
     format: str
     format_version: int
     transitions: tuple[float, ...]

@@ -1,6 +1,5 @@
 """Studies of a farm: the search for each strategy's best setting, their comparison, and the fit of the growth scale."""
 
-import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import asdict, dataclass
 from enum import IntEnum
@@ -10,6 +9,7 @@ import numpy as np
 
 from ..errors import InputError
 from ..evaluation.metrics import Estimate, Sample
+from ..terminal import finite_or_none
 from ..weather.site import Site
 from ..weather.synthetic import HOURS_PER_YEAR
 from .farm import Farm
@@ -101,7 +101,7 @@ def mean_of(values: np.ndarray) -> Estimate:
 def described(estimate: Estimate) -> dict[str, float | None]:
     """An estimate and its 95 % interval, for JSON."""
     values = zip(("mean", "low", "high"), (estimate.value, *estimate.interval), strict=True)
-    return {key: value if math.isfinite(value) else None for key, value in values}
+    return {key: finite_or_none(value) for key, value in values}
 
 
 def candidates(farm: Farm) -> list[Strategy]:

@@ -1,6 +1,5 @@
 """Compare policies by cost and risk."""
 
-import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -15,9 +14,10 @@ from ..policies.agent import Agent
 from ..policies.base import Policy
 from ..policies.bound import plain_bound
 from ..policies.rules import ConditionRule, IntervalRule
+from ..scenario import differing_fields
 from ..scenario_file import ScenarioLike, load_scenario
 from ..simulation.model import Model, build_model
-from ..terminal import progress_bar
+from ..terminal import finite_or_none, progress_bar
 from .metrics import Estimate, Sample
 from .naming import SOLVED_NAMES, load_policy
 from .sampling import Design
@@ -77,7 +77,7 @@ class Study:
         return [few] * (self.design.lifetimes < FEW_LIVES) + [
             f"{name} was trained on another scenario ({policy.scenario.name}) than {scenario.name}"
             for name, policy in zip(self.names, self.policies, strict=False)
-            if isinstance(policy, Agent) and policy.scenario.model_copy(update={"name": scenario.name}) != scenario
+            if isinstance(policy, Agent) and differing_fields(policy.scenario, scenario)
         ]
 
 
@@ -150,12 +150,8 @@ def _name(policy: object) -> str:
     return str(getattr(policy, "name", type(policy).__name__))
 
 
-def _known(value: float) -> float | None:
-    return value if math.isfinite(value) else None
-
-
 def _with_error(key: str, estimate: Estimate) -> dict[str, float | None]:
-    return {key: _known(estimate.value), f"{key}_se": _known(estimate.se)}
+    return {key: finite_or_none(estimate.value), f"{key}_se": finite_or_none(estimate.se)}
 
 
 def _metrics(totals: np.ndarray, reference: np.ndarray, sample: Sample, life_months: int) -> dict[str, Any]:
@@ -165,14 +161,14 @@ def _metrics(totals: np.ndarray, reference: np.ndarray, sample: Sample, life_mon
     return {
         **_with_error("mean", sample.mean(costs)),
         "median": sample.quantile(costs, 0.5),
-        "median_ci": [_known(edge) for edge in sample.quantile_interval(costs, 0.5)],
+        "median_ci": [finite_or_none(edge) for edge in sample.quantile_interval(costs, 0.5)],
         "var95": sample.quantile(costs, RISK_LEVEL),
-        "var95_ci": [_known(edge) for edge in sample.quantile_interval(costs, RISK_LEVEL)],
+        "var95_ci": [finite_or_none(edge) for edge in sample.quantile_interval(costs, RISK_LEVEL)],
         **_with_error("cvar95", sample.mean(tail)),
         **_with_error("pof", sample.mean(totals["failures"] > 0)),
         **_with_error("mean_reliability", sample.mean(totals["reliability_sum"] / life_months)),
         **_with_error("mean_ratio", ratio),
-        "mean_ratio_ci": [_known(edge) for edge in ratio.interval],
+        "mean_ratio_ci": [finite_or_none(edge) for edge in ratio.interval],
         **_with_error("cvar95_ratio", sample.ratio(tail, sample.tail_terms(reference, RISK_LEVEL))),
         "action_share": {
             name: sample.mean(totals["action_counts"][:, action] / life_months).value

@@ -2,15 +2,18 @@
 
 import os
 import uuid
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from ..errors import InputError
 
 
-def check_output(path: str | Path, *inputs: str | Path) -> Path:
-    """Refuse, before any long work, an output that cannot be written or would replace one of ``inputs``."""
+def check_output(path: str | Path, *inputs: str | Path | None, suffixes: Sequence[str] = ()) -> Path:
+    """Refuse, before any long work, an output that cannot be written or would replace one of ``inputs``.
+
+    With ``suffixes``, its name must end in one of them.
+    """
     path = Path(path)
     if path.exists() and not path.is_file():
         raise InputError(f"cannot write {path}: it is a folder or a device, not a file")
@@ -18,8 +21,10 @@ def check_output(path: str | Path, *inputs: str | Path) -> Path:
         raise InputError(f"cannot write {path}: the folder {path.parent} does not exist")
     if not os.access(path.parent, os.W_OK):
         raise InputError(f"cannot write {path}: the folder {path.parent} is read-only")
-    if path.exists() and any(Path(source).exists() and path.samefile(source) for source in inputs):
+    if path.exists() and any(source and os.path.exists(source) and path.samefile(source) for source in inputs):
         raise InputError(f"cannot write {path}: it is also an input")
+    if suffixes and path.suffix.lower() not in suffixes:
+        raise InputError(f"cannot write {path}: its name must end in {' or '.join(suffixes)}")
     return path
 
 

@@ -9,8 +9,14 @@ from typing import Any
 
 import numpy as np
 
-from .atomic import replacing
+from .atomic import check_output, replacing
 from .sheets import import_openpyxl
+
+
+def check_table_output(path: str | Path, *inputs: str | Path | None) -> None:
+    """Refuse, before any long work, what :func:`write_table` could not write."""
+    if check_output(path, *inputs, suffixes=(".csv", ".xlsx")).suffix.lower() == ".xlsx":
+        import_openpyxl(str(path))
 
 
 def write_table(path: str | Path, columns: Mapping[str, Iterable[Any]]) -> None:

@@ -3,7 +3,7 @@
     table = read_table(path, {"turbine": ["wtg"], "date": []}, optional={"damage": ["severity"]})
     problems: list[Problem] = []
     names = table.text("turbine")
-    months = table.dates("date", date_order, months=True, problems=problems)
+    days = table.dates("date", date_order, problems=problems)
     if "damage" in table:
         damage = table.numbers("damage", allow_empty=True, problems=problems)
         problems += table.problems("damage", damage < 0, "is negative")
@@ -29,7 +29,6 @@ from .cells import TEXT, shown
 from .dates import Dates, parse_dates
 from .numbers import decimal_marks, is_number, parse_numbers
 from .sheets import Row, Sheet, sheets_of
-from .table_writer import write_table as write_table
 from .text import unpack
 
 Columns = Mapping[str, Sequence[str]] | Sequence[str]  # names, or each name with its aliases
@@ -82,6 +81,9 @@ class Table:
         """The unit in brackets after the heading, or in a row of units below it, as written."""
         return split_unit(self.headings[column])[1]
 
+    def in_percent(self, column: str) -> bool:
+        return bool(re.search("%|percent|pct", self.headings[column], re.IGNORECASE))
+
     def text(self, column: str) -> list[str]:
         """The cells as written, trimmed. ``007`` and ``NA`` stay as they are, and an empty cell is ``""``."""
         return self.cells[column].tolist()
@@ -94,7 +96,7 @@ class Table:
         ``35%`` is 0.35, or 35 under a heading that says percent. Whether 1,234 is about one or about a thousand is
         settled by the table's other numbers or else refused; ``small`` says that the quantity never reaches 1000.
         """
-        percent = 1 if re.search("%|percent|pct", self.headings[column], re.IGNORECASE) else 0.01
+        percent = 1 if self.in_percent(column) else 0.01
         cells, parse = self.cells[column], partial(parse_numbers, percent=percent, unit=self.unit(column))
         values, bad, undecided = parse(cells, {".", ","} if small else set())
         if undecided.any():
@@ -114,30 +116,17 @@ class Table:
         self._report(found, problems)
         return values
 
-    def dates(
-        self,
-        column: str,
-        date_order: str | None = None,
-        *,
-        months: bool = False,
-        allow_empty: bool = False,
-        problems: list[Problem] | None = None,
-    ) -> np.ndarray:
-        """datetime64[s] as written (a stated time zone is not applied), with NaT for empty and bad cells.
+    def dates(self, column: str, date_order: str | None = None, *, problems: list[Problem] | None = None) -> np.ndarray:
+        """datetime64[D] as written (a stated time zone is not applied), with NaT for bad cells, empty ones included.
 
-        With ``months`` the result is datetime64[M], and cells such as 2026-09 or Sep 2026 are good too.
-        ``date_order`` is "dmy", "mdy" or None; where it is needed and unknown, InputError names ``--date-order``.
+        A month such as 2026-09 or Sep 2026 gives its first day. ``date_order`` is "dmy", "mdy" or None; where it is
+        needed and unknown, InputError names ``--date-order``.
         """
-        dates = self.timestamps(column, date_order, months=months)
-        advice = f"is not a date in the order {date_order}" if date_order else "is not a date such as 2026-09-30"
-        found = self.problems(column, dates.bad if allow_empty else np.isnat(dates.time), advice)
-        if not months:
-            found += self.problems(column, dates.month_only, "has no day")
-            dates.time[dates.month_only] = np.datetime64("NaT")
-        self._report(found, problems)
-        return dates.time.astype("M8[M]") if months else dates.time
+        days = self.timestamps(column, date_order).time.astype("M8[D]")
+        self._report(self.problems(column, np.isnat(days), "is not a date such as 2026-09-30 or 2026-09"), problems)
+        return days
 
-    def timestamps(self, column: str, date_order: str | None = None, *, months: bool = False) -> Dates:
+    def timestamps(self, column: str, date_order: str | None = None) -> Dates:
         """All that `parse_dates` finds, offsets from UTC included. Only an undecided date order is refused."""
         dates = parse_dates(self.cells[column], date_order)
         if dates.undecided.any():
@@ -146,7 +135,7 @@ class Table:
             first, second = (parse_dates(cell, order).time[0].item() for order in ("dmy", "mdy"))
             doubt = "is in an order that the other dates contradict or leave open"
             if first and second and first != second:
-                readings = [f"{'in' if months else t.day} {MONTH_NAMES[t.month - 1]} {t.year}" for t in (first, second)]
+                readings = [f"{t.day} {MONTH_NAMES[t.month - 1]} {t.year}" for t in (first, second)]
                 doubt = f"may be {readings[0]} or {readings[1]}"
             raise InputError(
                 f"{self.name}, line {self.lines[row]}: the date {shown(cell[0])} {doubt}; "
@@ -182,15 +171,13 @@ class Table:
         return set().union(*map(decimal_marks, self.cells.values()))
 
 
-def read_table(
-    path: str | Path, columns: Columns, optional: Columns = (), *, sheet: str | None = None, allow_empty: bool = False
-) -> Table:
+def read_table(path: str | Path, columns: Columns, optional: Columns = ()) -> Table:
     """Read the table whose header holds all of ``columns``, and those of ``optional`` that it has.
 
     A heading matches a name or alias whatever its case, spaces and punctuation, with or without a unit in brackets;
     where several match, the earlier alias wins. Rows above the header, empty rows and ``#`` comments are skipped.
-    In a workbook the table is the only one that matches, or the one on ``sheet``. A table without rows is refused
-    unless ``allow_empty``. Raises InputError, which names the missing columns and the headings found.
+    In a workbook, exactly one sheet must match. Raises InputError for a table without rows, and for missing columns,
+    which it names beside the headings found.
     """
     required = _with_aliases(columns)
     wanted = required | _with_aliases(optional)
@@ -198,11 +185,6 @@ def read_table(
     if len(files) != 1:
         raise InputError(f"{path}: the archive holds {len(files)} files; unpack it and name one")
     sheets = sheets_of(*files[0])
-    if sheet is not None and any(candidate.title for candidate in sheets):
-        titles = ", ".join(repr(candidate.title) for candidate in sheets)
-        sheets = [candidate for candidate in sheets if plain_name(candidate.title) == plain_name(sheet)]
-        if not sheets:
-            raise InputError(f"{path}: no sheet is named {sheet!r}; it has {titles}")
 
     def merit(candidate: tuple[Sheet, Row, dict[str, list[int]]]) -> tuple[int, int, bool]:
         found = candidate[2].keys()
@@ -212,8 +194,11 @@ def read_table(
     if not candidates:
         raise InputError(f"{path}: the file holds no table")
     best, header, found = chosen = max(candidates, key=merit)
+    if best.separator == " " and not required.keys() <= found.keys():
+        # Split at white space, a word of a CSV's heading can match by chance. The message should show the real ones.
+        best, header, found = next((c for c in candidates if c[1][0] == header[0] and merit(c)[2]), chosen)
     if missing := [name for name in required if name not in found]:
-        names = [name + (f" (or {', '.join(required[name][1:])})" if required[name][1:] else "") for name in missing]
+        names = [name + (f" (or {', '.join(required[name][1:5])})" if required[name][1:] else "") for name in missing]
         headings = ", ".join(shown(cell) for cell in header[1][:30] if cell)
         raise InputError(f"{best.name}: no column named {'; '.join(names)}. Line {header[0]} has {headings}")
     if len(titles_found := {c[0].title: None for c in candidates if merit(c) == merit(chosen)}) > 1:
@@ -222,7 +207,7 @@ def read_table(
         if len(places) > 1:
             raise InputError(f"{best.name}, line {header[0]}: {len(places)} columns could be {name}; keep one")
     table = read_body(best, header, {name: places[0] for name, places in found.items()})
-    if not len(table) and not allow_empty:
+    if not len(table):
         raise InputError(f"{best.name}: there are no rows under the header on line {header[0]}")
     return table
 

@@ -7,8 +7,9 @@ from difflib import get_close_matches
 from pathlib import Path
 from typing import Any, TypeVar, get_args
 
+import numpy as np
 import yaml
-from pydantic import BaseModel, ValidationError
+from pydantic import BaseModel, ConfigDict, ValidationError
 
 from ..errors import InputError
 from .atomic import write_atomically
@@ -16,6 +17,12 @@ from .limits import MAX_YAML_BYTES, MAX_YAML_DEPTH, MAX_YAML_NODES, check_file
 from .text import to_utf8
 
 Model = TypeVar("Model", bound=BaseModel)
+
+
+class Fields(BaseModel):
+    """The base of what a YAML file describes: immutable, finite, and refusing an unknown key."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
 
 
 class _Loader(yaml.SafeLoader):
@@ -90,6 +97,15 @@ def write_yaml(path: str | Path, content: Mapping[str, Any], comment: str = "") 
     write_atomically(path, heading + body)
 
 
+def overridden(fields: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
+    """``fields`` with some replaced. A nested mapping replaces only the keys that it has."""
+    merged = {**fields, **changes}
+    for key, value in changes.items():
+        if isinstance(value, dict) and isinstance(fields.get(key), dict):
+            merged[key] = fields[key] | value
+    return merged
+
+
 def _keys(model: type[BaseModel]) -> list[str]:
     keys = list(model.model_fields)
     for field in model.model_fields.values():
@@ -99,10 +115,17 @@ def _keys(model: type[BaseModel]) -> list[str]:
     return keys
 
 
+def _plain(value: Any) -> Any:
+    """What a Python caller may pass for a number, a list or a mapping. Anything else, such as a date, is text."""
+    if isinstance(value, BaseModel):
+        return value.model_dump()
+    return value.tolist() if isinstance(value, np.ndarray | np.generic) else str(value)
+
+
 def validated(model: type[Model], content: Mapping[str, Any], source: str | Path) -> Model:
     """Build ``model`` strictly (no text or yes/no for a number), or raise an error that names each bad key."""
     try:
-        return model.model_validate_json(json.dumps(content, default=str), strict=True)
+        return model.model_validate_json(json.dumps(content, default=_plain), strict=True)
     except ValidationError as error:
         problems = []
         for problem in error.errors()[:6]:

@@ -8,7 +8,8 @@ import numpy as np
 from ..evaluation.metrics import Z_95, Sample
 from ..evaluation.pareto import cheapest_within
 from ..evaluation.simulate import lifetime_costs
-from .looks import Look, printable
+from ..terminal import printable
+from .looks import Look
 from .panels import pounds
 
 

@@ -7,8 +7,9 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from ..evaluation.metrics import Z_95
+from ..terminal import printable
 from .cost_plots import label_bar_ends
-from .looks import printable, short_labels
+from .looks import short_labels
 from .panels import INK, label_ticks, pounds
 from .style import COLOURS, new_figure, plain_text
 

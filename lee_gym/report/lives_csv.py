@@ -12,7 +12,7 @@ from ..evaluation.metrics import Sample
 from ..evaluation.simulate import lifetime_costs
 from ..files.atomic import replacing
 from ..files.table_writer import guarded_cell
-from .looks import printable
+from ..terminal import printable
 
 _LIVES_AT_ONCE = 20_000  # `write_table` holds all rows as Python objects, which a million lives would not fit
 

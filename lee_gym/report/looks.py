@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from ..evaluation.pareto import cheapest_within
+from ..terminal import printable
 from .style import COLOURS
 
 _MARKERS = (("o", "●"), ("s", "■"), ("^", "▲"), ("D", "◆"), ("v", "▼"))  # matplotlib's, and the same as text
@@ -22,11 +23,6 @@ class Look:
     marker: str
     glyph: str
     leading: bool  # drawn where policies share a line plot; no two of these share a colour
-
-
-def printable(text: str) -> str:
-    """Without control characters, which SVG forbids, and stray surrogates, which UTF-8 does."""
-    return "".join(character if character.isprintable() else " " for character in text)
 
 
 def short_labels(names: Sequence[str]) -> list[str]:

@@ -10,16 +10,17 @@ import yaml
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from matplotlib.figure import Figure
 
-from ..errors import InputError, check_number
+from ..errors import check_number
 from ..evaluation.compare import Study
 from ..evaluation.pareto import pareto_front
 from ..evaluation.simulate import lifetime_costs
 from ..evaluation.traces import Traces
 from ..files.atomic import check_output, write_atomically
 from ..scenario import FORMAT_VERSION
+from ..terminal import printable
 from . import cost_plots, findings, life_plots
 from .lives_csv import write_lives
-from .looks import Look, policy_looks, printable
+from .looks import Look, policy_looks
 from .panels import data_address, page_style, pounds
 
 
@@ -27,10 +28,9 @@ def check_request(path: str | Path, max_pof: float | None, lives_csv: str | Path
     """Refuse, before any long work, what :func:`write_report` could not do or what would replace an input."""
     if max_pof is not None:
         check_number("--max-pof, a probability,", max_pof, 0, 1)
-    if check_output(path, *inputs).suffix.lower() not in (".html", ".htm"):
-        raise InputError(f"cannot write {path}: a report's name must end in .html")
-    if lives_csv is not None and check_output(lives_csv, *inputs).suffix.lower() != ".csv":
-        raise InputError(f"cannot write {lives_csv}: the name of the table of lives must end in .csv")
+    check_output(path, *inputs, suffixes=(".html", ".htm"))
+    if lives_csv is not None:
+        check_output(lives_csv, *inputs, suffixes=(".csv",))
 
 
 def write_report(

@@ -5,7 +5,6 @@ from pathlib import Path
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from ..errors import InputError
 from ..files.atomic import replacing
 
 # Okabe and Ito's colour-blind-safe set, without its yellow, which is faint on white.
@@ -31,7 +30,5 @@ def plain_text(text: str) -> str:
 
 def save_figure(figure: Figure, path: str | Path) -> None:
     """Write a figure atomically, in the format that the suffix names."""
-    if Path(path).suffix.lower() not in (".png", ".svg", ".pdf"):
-        raise InputError(f"cannot write {path}: a plot's name must end in .png, .svg or .pdf")
     with replacing(path) as scratch:
         figure.savefig(scratch, dpi=130)

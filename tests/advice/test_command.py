@@ -49,7 +49,8 @@ def test_an_agent_file_advises_and_a_foreign_scenario_is_pointed_out(lee, log_fi
 
 def test_the_updated_scenario_loads_from_anywhere_and_spares_its_parents(lee, log_file, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    Path("base.yaml").write_text("extends: cs1\nlife_months: 48\n")
+    Path("base.yaml").write_text("extends: cs1\nlife_months: 48\ncoating: paint.yaml\n")
+    Path("paint.yaml").write_text("c1: 1.45e11\nc2: 4.98\n")
     Path("farm.yaml").write_text("extends: base.yaml\n")
     Path("fits").mkdir()
     arguments = ("advise", log_file(*ROWS), "--as-of", "2026-09", "--scenario", "farm.yaml", "--json")
@@ -58,9 +59,16 @@ def test_the_updated_scenario_loads_from_anywhere_and_spares_its_parents(lee, lo
     assert "format_version: 1\nextends: ../farm.yaml" in Path("fits/new.yaml").read_text()
     for parent in ("farm.yaml", "base.yaml"):
         assert "the new scenario extends it" in lee(*arguments, "--update-scenario", parent).err
+    assert "also an input" in lee(*arguments, "--update-scenario", "paint.yaml").err
     monkeypatch.chdir("/")
     updated = load_scenario(tmp_path / "fits" / "new.yaml")
     assert (updated.life_months, updated.coating.c1_cv) == (48, fit["spread"])
+
+
+def test_a_fitted_coating_beyond_the_scenarios_limits_is_refused(lee, log_file, tmp_path):
+    (scenario := tmp_path / "s.yaml").write_text("extends: cs1\nlife_months: 48\nexposure_factor: 1e-25\n")
+    run = lee("advise", log_file(*ROWS), "--scenario", scenario, "--update-scenario", tmp_path / "new.yaml")
+    assert run.code == 2 and "the fitted coating is impossible: c1" in run.err
 
 
 @pytest.mark.parametrize(

@@ -52,7 +52,7 @@ def test_plan(lee):
 
 
 def test_compare_reports_the_cheapest_settings_on_fresh_lives(lee):
-    arguments = ("cracks", "compare", "--turbines", 4, "--lives", 2)
+    arguments = ("cracks", "compare", "--turbines", 4, "--lifetimes", 2)
     result = lee(*arguments, "--json", "--events", "events.csv").json
     for role, key in [("interval", "interval_years"), ("risk", "threshold")]:
         best = min((each for each in result["search"] if key in each), key=lambda each: each["cost_eur"]["mean"])
@@ -67,7 +67,7 @@ def test_compare_reports_the_cheapest_settings_on_fresh_lives(lee):
 def test_loads_in_other_units_need_a_scale_of_their_own(lee):
     Path("knm.csv").write_text("wind_speed,load_range\n3,200\n11,3000\n25,1500\n")
     assert "lee cracks calibrate" in lee("cracks", "plan", LENGTHS, "--loads", "knm.csv").err
-    fitted = lee("cracks", "calibrate", "--loads", "knm.csv", "--lives", 3, "--out", "farm.yaml", "--json").json
+    fitted = lee("cracks", "calibrate", "--loads", "knm.csv", "--lifetimes", 3, "--out", "farm.yaml", "--json").json
     assert fitted["repairs_per_turbine"]["mean"] == pytest.approx(2.3, abs=0.1)
     assert lee("cracks", "plan", LENGTHS, "--loads", "knm.csv", "--farm", "farm.yaml").code == 0
 
@@ -95,15 +95,20 @@ def test_stored_files_still_open():
         (["cracks", "plan", LENGTHS, "--threshold", "nan"], "", "--threshold must"),
         (["cracks", "plan", CATEGORIES], "", "no column named crack_length_m"),
         (["cracks", "compare", "--turbines", 10**9], "", "--turbines must"),
-        (["cracks", "compare", "--lives", 1], "", "--lives must"),
+        (["cracks", "compare", "--lifetimes", 1], "", "--lifetimes must"),
         (["cracks", "compare", "--seed", -1], "", "seed must"),
         (["cracks", "compare", "--events", "no/events.csv"], "", "does not exist"),
+        (["cracks", "compare", "--events", "events.png"], "", ".csv or .xlsx"),
         (["cracks", "compare", "--farm", "file"], "turbine: 3", "did you mean 'turbines'"),
         (["cracks", "compare", "--farm", "file"], "technicians: 11", "at least 12"),
         (["cracks", "compare", "--farm", "file"], "distance_km: 300", "less than an hour"),
         (["cracks", "compare", "--farm", "file"], "repair: {hours: .nan}", "hours"),
         (["cracks", "compare", "--farm", "file"], "format_version: 2", "newer"),
-        (["cracks", "calibrate", "--repairs", 15, "--lives", 2, "--farm", "file"], "turbines: 3", "no growth scale"),
+        (
+            ["cracks", "calibrate", "--repairs", 15, "--lifetimes", 2, "--farm", "file"],
+            "turbines: 3",
+            "no growth scale",
+        ),
     ],
 )
 def test_bad_input(lee, arguments, content, cause):

@@ -12,7 +12,8 @@ from hypothesis import strategies as st
 
 from lee_gym.errors import InputError
 from lee_gym.files import text
-from lee_gym.files.tables import read_table, write_table
+from lee_gym.files.table_writer import write_table
+from lee_gym.files.tables import read_table
 
 COLUMNS = {"turbine": ["wtg"], "date": [], "depth": []}
 CLEAN = "turbine,date,depth\n007,2024-02-13,1.5\nNA,2024-03-01,0.25\nSüd,2024-12-31,12\n"
@@ -48,13 +49,18 @@ def table_of(tmp_path_factory):
 
 def assert_is_the_log(table):
     assert table.text("turbine") == ["007", "NA", "Süd"]
-    assert table.dates("date").astype("M8[D]").astype(str).tolist() == ["2024-02-13", "2024-03-01", "2024-12-31"]
+    assert table.dates("date").astype(str).tolist() == ["2024-02-13", "2024-03-01", "2024-12-31"]
     assert table.numbers("depth").tolist() == [1.5, 0.25, 12]
 
 
 @pytest.mark.parametrize("form", SAVED)
 def test_a_resaved_file_gives_the_clean_result(table_of, form):
     assert_is_the_log(table_of(SAVED[form]))
+
+
+def test_a_stray_byte_does_not_garble_the_rest_of_a_utf_8_file(table_of):
+    content = "turbine\nSüd\n風車\n".encode() + "Øst – 2\n".encode("windows-1252")
+    assert table_of(content, ["turbine"]).text("turbine") == ["Süd", "風車", "Øst – 2"]
 
 
 def workbook(path, *titles):
@@ -80,11 +86,10 @@ def test_a_workbook_is_searched_for_the_table(tmp_path):
     np.testing.assert_array_equal(table.numbers("share", allow_empty=True), [0.35, 1.234, np.nan])
 
 
-def test_two_matching_sheets_need_a_choice(tmp_path):
+def test_two_matching_sheets_are_refused(tmp_path):
     path = workbook(tmp_path / "log.xlsx", "North", "South")
     with pytest.raises(InputError, match="'North', 'South' all hold"):
         read_table(path, COLUMNS)
-    assert_is_the_log(read_table(path, COLUMNS, sheet="south"))
 
 
 def test_the_missing_extra_is_named(tmp_path, monkeypatch):
@@ -95,16 +100,16 @@ def test_the_missing_extra_is_named(tmp_path, monkeypatch):
 
 
 def test_every_bad_cell_is_listed_with_its_line(table_of):
-    table = table_of('title\nturbine,date,depth\n"two\nlines",2024-02-30,1\n\n#7,2024-03-01\nc,2024-03,deep\n')
+    table = table_of('title\nturbine,date,depth\n"two\nlines",2024-02-30,1\n\n#7,2024-03-01\nc,March,deep\n')
     problems = []
     table.dates("date", problems=problems)
     table.numbers("depth", problems=problems)
     with pytest.raises(InputError) as error:
         table.refuse(problems)
     assert str(error.value).splitlines()[1:] == [
-        "  line 3, date: '2024-02-30' is not a date such as 2026-09-30",
+        "  line 3, date: '2024-02-30' is not a date such as 2026-09-30 or 2026-09",
         "  line 6, depth: the cell is empty",
-        "  line 7, date: '2024-03' has no day",
+        "  line 7, date: 'March' is not a date such as 2026-09-30 or 2026-09",
         "  line 7, depth: 'deep' is not a number",
     ]
 
@@ -146,9 +151,9 @@ def test_what_is_no_number(table_of, cell):
 
 def test_an_open_date_order_names_both_months_and_the_flag(table_of):
     table = table_of("date\n03/03/2024\n01/02/2024\n", ["date"])
-    with pytest.raises(InputError, match="line 3.*in February 2024 or in January 2024.*--date-order"):
-        table.dates("date", months=True)
-    assert table.dates("date", "mdy", months=True).astype(str).tolist() == ["2024-03", "2024-01"]
+    with pytest.raises(InputError, match="line 3.*1 February 2024 or 2 January 2024.*--date-order"):
+        table.dates("date")
+    assert table.dates("date", "mdy").astype(str).tolist() == ["2024-03-03", "2024-01-02"]
 
 
 @pytest.mark.parametrize(
@@ -158,6 +163,7 @@ def test_an_open_date_order_names_both_months_and_the_flag(table_of):
         ("\n \n", "no table"),
         ("turbine,date,depth\n", "no rows"),
         ("turbine;date;deep\na;b;c", "no column named depth.*'deep'"),
+        ("turbine name,date seen,depth of pit\na,b,c", "Line 1 has 'turbine name', 'date seen', 'depth of pit'"),
         ("turbine,date,depth,Depth\na,b,1,2", "2 columns could be depth"),
         ("turbine,date,depth\na,2024-01-01,1,5", "line 2: 4 cells under 3"),
         ("turbine date depth\na 1.5", "line 2: 2 cells under 3"),

@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from pytest import approx
 
 from lee_gym.errors import InputError
-from lee_gym.files.tables import write_table
+from lee_gym.files.table_writer import write_table
 from lee_gym.weather.readers import ReadOptions, read_records, summarise
 
 START = datetime.datetime(2021, 3, 13, 22)
