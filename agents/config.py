@@ -2,11 +2,11 @@
 
 from typing import Annotated, Literal, Self
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, field_validator, model_validator
+from pydantic import BeforeValidator, Field, field_validator, model_validator
 
+from lee_gym.files.yaml_files import Fields
 from lee_gym.policies.features import FEATURES
-
-Share = Annotated[float, Field(ge=0, le=1)]
+from lee_gym.scenario import Share
 
 
 def _whole(value: object) -> object:
@@ -17,11 +17,7 @@ def _whole(value: object) -> object:
 Count = Annotated[int, BeforeValidator(_whole), Field(ge=1, le=10**11)]
 
 
-class _Settings(BaseModel):
-    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
-
-
-class Recipe(_Settings):
+class Recipe(Fields):
     """How the DQN learns. Months are counted over all envs together."""
 
     months: Count
@@ -69,18 +65,18 @@ class Recipe(_Settings):
         return self
 
 
-class Validation(_Settings):
+class Validation(Fields):
     lifetimes: Count = Field(le=1_000_000)
     count: int = Field(ge=1, le=1000)
 
 
-class Evaluation(_Settings):
+class Evaluation(Fields):
     lifetimes: Count = Field(le=1_000_000)
     seed: int = Field(ge=0, lt=2**60)
     policies: tuple[str, ...] = Field(max_length=40)
 
 
-class RunConfig(_Settings):
+class RunConfig(Fields):
     scenario: str
     seed: int = Field(ge=0, lt=2**32)
     gamma: Share

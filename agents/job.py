@@ -21,6 +21,7 @@ from lee_gym.scenario_file import load_scenario
 from lee_gym.terminal import warn
 
 from .config import RunConfig
+from .folder import AGENT_FILE, CONFIG_FILE, EVALUATION_FILE
 from .launchers import Sharing
 
 _MAY_CHANGE_ON_RESUME = {"resume", "device", "threads", "checkpoint_seconds"}
@@ -49,7 +50,7 @@ def check_job(settings: DictConfig, own_folder: Path) -> Path:
     folder = _folder(config, own_folder)
     if not config.resume:
         load_scenario(config.scenario)
-        if (folder / "config.yaml").exists():
+        if (folder / CONFIG_FILE).exists():
             _refuse_changes(_saved_config(folder), config, set(RunConfig.model_fields), folder)
     return folder
 
@@ -67,7 +68,7 @@ def run_in_sweep(settings: DictConfig, jobs: list[SweepJob], sharing: Sharing, w
             config = _checked(settings)
             job.folder.mkdir(parents=True, exist_ok=True)
             with _locked(job.folder):
-                if not (job.folder / "evaluation.json").exists():
+                if not (job.folder / EVALUATION_FILE).exists():
                     print(f"started, threads={config.threads or sharing.threads}", file=progress)
                     _run_in(job.folder, config, sharing.threads)
         except Exception as error:
@@ -107,7 +108,7 @@ def _checked(settings: DictConfig) -> RunConfig:
 
 
 def _saved_config(folder: Path) -> RunConfig:
-    return validated(RunConfig, read_yaml(folder / "config.yaml"), folder)
+    return validated(RunConfig, read_yaml(folder / CONFIG_FILE), folder)
 
 
 def _folder(config: RunConfig, own_folder: Path) -> Path:
@@ -124,17 +125,17 @@ def _run_in(folder: Path, config: RunConfig, thread_share: int) -> None:
     if (folder / checkpoint.FILE_NAME).exists():
         started_with, scenario = checkpoint.read_origin(folder)
         config = _continued(started_with, config, folder)
-    elif (folder / run.EVALUATION_FILE).exists():
+    elif (folder / EVALUATION_FILE).exists():
         _continued(_saved_config(folder), config, folder)
         print(f"The run in {folder} has finished. To train its agent further, use init_from.")
         with suppress(ValueError, LookupError, TypeError):
-            print_comparison(json.loads((folder / run.EVALUATION_FILE).read_bytes()))
+            print_comparison(json.loads((folder / EVALUATION_FILE).read_bytes()))
         return
     if scenario is None:
         raise InputError(f"resume: {folder} holds no {checkpoint.FILE_NAME}")
-    if (folder / run.AGENT_FILE).exists() and not (folder / checkpoint.FILE_NAME).exists():
+    if (folder / AGENT_FILE).exists() and not (folder / checkpoint.FILE_NAME).exists():
         raise InputError(f"{folder} already holds an agent; choose another folder")
-    if (folder / "config.yaml").exists():
+    if (folder / CONFIG_FILE).exists():
         for scratch in folder.glob(".partial-*.safetensors"):  # of a run that was killed while it wrote
             scratch.unlink()
     threads = config.threads or thread_share

@@ -12,7 +12,7 @@ from omegaconf import DictConfig, OmegaConf
 from omegaconf.errors import OmegaConfBaseException
 
 from lee_gym.errors import InputError
-from lee_gym.terminal import tolerate_any_text
+from lee_gym.terminal import flush_results, tolerate_any_text
 
 from .stopping import Stopped, handling, stop_at_once
 from .sweep import Refused, Sweep, path_override
@@ -45,6 +45,8 @@ def main() -> None:
         stop = interrupt if isinstance(interrupt, Stopped) else Stopped(signal.SIGINT)
         print(f"Stopped. {_how_to_continue(stop)}", file=sys.stderr)
         sys.exit(128 + stop.signal_number)
+    except BrokenPipeError:  # the reader has seen enough, as in `lee-train --help | head`
+        sys.exit(1)
     except Exception as error:
         from .launchers import is_launcher_error
 
@@ -64,6 +66,7 @@ def _run() -> None:
     finally:
         if Sweep.current:  # here and not in the callback, which Hydra skips when a job has failed
             Sweep.current.finish()
+        flush_results()
 
 
 def _how_to_continue(stop: Stopped | None) -> str:

@@ -24,10 +24,9 @@ from lee_gym.scenario import Scenario
 from . import checkpoint
 from .board import Board
 from .config import RunConfig
+from .folder import AGENT_FILE, CONFIG_FILE, EVALUATION_FILE, REPORT_FILE
 from .stopping import holding_signals
 from .trainer import Trainer
-
-AGENT_FILE, EVALUATION_FILE = "agent.safetensors", "evaluation.json"
 
 
 def run(config: RunConfig, scenario: Scenario, folder: Path, threads: int) -> None:
@@ -46,7 +45,7 @@ def run(config: RunConfig, scenario: Scenario, folder: Path, threads: int) -> No
     else:
         if parent is not None:
             trainer.start_from(parent)
-        write_yaml(folder / "config.yaml", config.model_dump())
+        write_yaml(folder / CONFIG_FILE, config.model_dump())
     print(f"Run folder: {folder}\nWatch it with: tensorboard --logdir {folder.parent}", flush=True)
 
     with closing(Board(folder, trainer.months)) as board:
@@ -97,6 +96,6 @@ def _evaluate(trainer: Trainer, folder: Path) -> dict[str, Any]:
     policies = {"dqn": load_agent(folder / AGENT_FILE)} | {name: name for name in settings.policies}
     study = plan_study(policies, trainer.model.scenario, settings.lifetimes, settings.seed, threads=trainer.threads)
     arguments = [str(folder / AGENT_FILE), *settings.policies, "--scenario", config.scenario]
-    summary = write_report(study, folder / "report.html", arguments=arguments)
+    summary = write_report(study, folder / REPORT_FILE, arguments=arguments)
     training = {"gamma": config.gamma, "seed": config.seed, "months": trainer.months, "seconds": trainer.seconds}
     return summary | {"training": training | {"selected": trainer.selected}}

@@ -98,7 +98,7 @@ def rank_jobs(jobs: list["SweepJob"]) -> tuple[list[dict[str, Any]], list[str]]:
     tables: dict[tuple, dict[str, Any]] = {}
     unfinished = []
     for job in jobs:
-        file = job.folder / "evaluation.json"
+        file = job.folder / EVALUATION_FILE
         if not file.exists():
             unfinished.append(job.label)
             continue

@@ -9,7 +9,7 @@ import numpy as np
 from lee_gym import __version__
 from lee_gym.actions import ACTION_NAMES
 from lee_gym.errors import InputError
-from lee_gym.policies.agent import Agent, agent_network
+from lee_gym.policies.agent import Agent, agent_parts
 from lee_gym.policies.features import InputScaling
 from lee_gym.scenario import Scenario
 from lee_gym.simulation.model import build_model
@@ -45,15 +45,20 @@ class Trainer:
 
     def start_from(self, agent: Agent) -> None:
         """Begin with another agent's weights. They stay selected unless training finds better ones."""
-        layers, scaling = agent_network(agent)
+        layers, scaling, details = agent_parts(agent)
         if [w.shape for w, _ in layers] != [
             w.shape for w, _ in self.dqn.layers()
         ] or scaling.names != self.scaling.names:
             raise InputError("init_from: that agent has other features or hidden layers than this recipe's (agent=...)")
-        # Fold any difference in scaling into the first layer, so that the network computes what it did before.
+        if details["reward"] != self.config.agent.reward:
+            raise InputError(
+                f"init_from: that agent's values are of another kind; add agent.reward={details['reward']}"
+            )
+        # Fold any difference in scaling into the outer layers, so that the network computes what it did before.
         (weight, bias), own = layers[0], self.scaling
         first = weight * (own.scale / scaling.scale), bias + weight @ ((own.offset - scaling.offset) / scaling.scale)
-        self.dqn.set_layers((first, *layers[1:]))
+        unit = details["reward_unit_gbp"] / self.config.agent.reward_unit_gbp
+        self.dqn.set_layers((first, *layers[1:-1], (layers[-1][0] * unit, layers[-1][1] * unit)))
         self._validate()
 
     def advance(self) -> dict[str, float]:

@@ -115,9 +115,9 @@ class Agent:
         return warnings
 
 
-def agent_network(agent: Agent) -> tuple[tuple[tuple[np.ndarray, np.ndarray], ...], InputScaling]:
-    """The layers and the scaling, which are no part of the agent's public interface."""
-    return agent._layers, agent._scaling
+def agent_parts(agent: Agent) -> tuple[tuple[tuple[np.ndarray, np.ndarray], ...], InputScaling, dict[str, Any]]:
+    """The layers, the scaling and the details, which are no part of the agent's public interface."""
+    return agent._layers, agent._scaling, agent._details
 
 
 def save_agent(agent: Agent, path: str | Path) -> None:

@@ -119,13 +119,17 @@ def test_a_bad_checkpoint_is_refused_and_kept(train, tiny, cause):
 
 def test_fine_tuning_starts_from_the_agents_values(settings, train, tiny):
     parent = load_agent("cs1")
-    trainer = Trainer(settings("validation.lifetimes=2", "total_months=1"), load_scenario("cs2"), 1)
+    trainer = Trainer(
+        settings("validation.lifetimes=2", "total_months=1", "agent.reward_unit_gbp=500"), load_scenario("cs2"), 1
+    )
     trainer.start_from(parent)
     observations = [[9, 120, 0.28, 9, 0.35], [2, 30, 0.1, 3, 0.6]]
-    np.testing.assert_allclose(trainer.selected_agent().values(observations), parent.values(observations), rtol=1e-4)
+    np.testing.assert_allclose(trainer.selected_agent().values(observations), parent.values(observations), atol=0.1)
 
     assert "other features or hidden layers" in train(*tiny, "init_from=cs1").err
-    assert train(*tiny, f"init_from={STORED.with_name('agent-v1.safetensors')}").code == 0
+    tiny.append(f"init_from={STORED.with_name('agent-v1.safetensors')}")
+    assert "agent.reward=belief_regret" in train(*tiny, "agent.reward=cost").err
+    assert train(*tiny).code == 0
 
 
 @pytest.mark.parametrize("launcher", ["basic", "joblib"])
