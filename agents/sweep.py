@@ -15,6 +15,8 @@ from omegaconf import DictConfig, open_dict, read_write
 from lee_gym.errors import InputError
 from lee_gym.files.atomic import write_atomically
 
+from .folder import EVALUATION_FILE
+
 if TYPE_CHECKING:
     from .job import SweepJob
 

@@ -51,9 +51,7 @@ class Trainer:
         ] or scaling.names != self.scaling.names:
             raise InputError("init_from: that agent has other features or hidden layers than this recipe's (agent=...)")
         if details["reward"] != self.config.agent.reward:
-            raise InputError(
-                f"init_from: that agent's values are of another kind; add agent.reward={details['reward']}"
-            )
+            raise InputError(f"init_from: that agent learnt another reward; add agent.reward={details['reward']}")
         # Fold any difference in scaling into the outer layers, so that the network computes what it did before.
         (weight, bias), own = layers[0], self.scaling
         first = weight * (own.scale / scaling.scale), bias + weight @ ((own.offset - scaling.offset) / scaling.scale)

@@ -1,4 +1,4 @@
-"""The mean erosion rate, and how much a month's erosion varies around its seasonal mean: erosion_spread.py SCENARIO..."""
+"""The mean erosion rate, and how much months vary around their seasonal mean: erosion_spread.py SCENARIO..."""
 
 import sys
 

@@ -63,7 +63,7 @@ def test_advice_needs_neither_torch_nor_numba():
     code = (
         "import sys; from lee_gym.cli import main\n"
         f"try: main(['recommend', *{flags()}])\n"
-        "finally: print('loaded', {'torch', 'numba', 'hydra', 'pandas', 'pydantic'} & set(sys.modules))"
+        "finally: print('loaded', {'torch', 'numba', 'hydra', 'pandas', 'scipy'} & set(sys.modules))"
     )
     output = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout
     assert "Recommended" in output and "loaded set()" in output
