@@ -9,8 +9,8 @@ from typing import Any
 
 import numba
 
-# Reassociation lets sums over wind bins use vector instructions. NaN, which marks "no measurement", stays legal.
-_OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "fastmath": {"reassoc", "contract"}}
+# No fastmath: with it, freshly compiled and cached code order their sums differently and disagree in the last digit.
+_OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy"}
 
 
 @cache

@@ -40,7 +40,9 @@ def _blow(model: Any, life: Any, month: int, weather: Any) -> None:
     key = stream(life.key, WIND, life.age_months)
     row = _U(life.wind_bin * WIND_BINS)
     for day in range(_DAYS[month]):
-        counts = _open_day(weather, day)
+        # Each day counts the day before it. Those bins are long known, so counting hides behind the chain's
+        # look-ups instead of stalling them. The first day's own count is thrown away when the second begins.
+        counts, lag = _open_day(weather, max(day - 1, 0)), _U(STEPS_PER_DAY * (day > 0))
         for pair in range(day * STEPS_PER_DAY // 2, (day + 1) * STEPS_PER_DAY // 2):
             random = bits(key, pair)
             for half in range(2):
@@ -52,7 +54,10 @@ def _blow(model: Any, life: Any, month: int, weather: Any) -> None:
                 keep = _U((np.int64(coin) - np.int64(threshold[row + column])) >> 63)
                 row = other ^ ((other ^ (column * _U(WIND_BINS))) & keep)
                 wind_bin[_U(2 * pair + half)] = row // _U(WIND_BINS)
-                counts[row // _U(WIND_BINS)] += 1
+                counts[wind_bin[_U(2 * pair + half) - lag]] += 1
+    counts = _open_day(weather, _DAYS[month] - 1)
+    for at in range(_U(weather.steps - STEPS_PER_DAY), _U(weather.steps)):
+        counts[wind_bin[at]] += 1
     life.wind_bin = row // _U(WIND_BINS)
 
 
