@@ -34,14 +34,14 @@ def decide(planner: Planner, agent: Agent | None, state: Replayed, ages: np.ndar
         rows = np.flatnonzero(open_rows & (ages <= age))
         if not len(rows):
             continue
-        costs, by_agent = np.empty((len(rows), 3)), decisions["by_agent"][rows]
-        costs[~by_agent] = planner.action_costs(ahead.beliefs[rows[~by_agent]], age)
+        now, by_agent = ages[rows] == age, decisions["by_agent"][rows]
+        costs = planner.action_costs(ahead.beliefs[rows], age)
+        # Always the planner's figure: a network's values rank actions, but understate large costs.
+        decisions["waiting_gbp"][rows[now]] = abs(costs[now].min(axis=1))
         if agent is not None:
             values = agent.values(observations_of(model.packed, ahead.estimates[rows[by_agent]], age))
             costs[by_agent] = values[:, [OPERATE]] - values
-        now = ages[rows] == age
         decisions["chosen"][rows[now]] = costs[now].argmin(axis=1)
-        decisions["waiting_gbp"][rows[now]] = abs(costs[now].min(axis=1))
         due = costs[:, REPAIR] < costs[:, OPERATE]
         decisions["months_to_repair"][rows[due]] = age - ages[rows[due]]
         open_rows[rows[due]] = False

@@ -26,15 +26,22 @@ def _options(
     """Decide when to inspect and repair wind turbine blades. Train an agent with `lee-train`."""
 
 
+def _first_line(function: object) -> str:
+    return (function.__doc__ or "").partition("\n")[0]
+
+
 def _build(names: Sequence[str]) -> typer.Typer:
     app = typer.Typer(add_completion=False, no_args_is_help=True, rich_markup_mode=None, pretty_exceptions_enable=False)
     app.callback()(_options)
     for name in names:
         module = import_module(f".{name}", __name__)
+        # An explicit short help is wrapped, where the implicit one would be cut off.
         if hasattr(module, "app"):
-            app.add_typer(module.app, name=name, no_args_is_help=True)
+            for command in module.app.registered_commands:
+                command.short_help = _first_line(command.callback)
+            app.add_typer(module.app, name=name, no_args_is_help=True, short_help=module.app.info.help)
         else:
-            app.command(name)(module.command)
+            app.command(name, short_help=_first_line(module.command))(module.command)
     return app
 
 

@@ -47,6 +47,21 @@ def test_an_agent_file_advises_and_a_foreign_scenario_is_pointed_out(lee, log_fi
     assert "trained on a scenario with another access" in run.err
 
 
+def test_the_cost_of_waiting_does_not_depend_on_the_adviser(lee):
+    example = (
+        "advise",
+        Path(__file__).parents[2] / "examples" / "fleet-log-simulated.csv",
+        "--as-of",
+        "2026-09",
+        "--json",
+    )
+    planner, agent = (
+        {one["turbine"]: one["cost_of_waiting_gbp"] for one in lee(*example, *flags).json["turbines"]}
+        for flags in ((), ("--agent", "cs1"))
+    )
+    assert planner == agent and sum(cost > 0 for cost in planner.values()) > 1
+
+
 def test_the_updated_scenario_loads_from_anywhere_and_spares_its_parents(lee, log_file, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     Path("base.yaml").write_text("extends: cs1\nlife_months: 48\ncoating: paint.yaml\n")
