@@ -49,6 +49,8 @@ def _decision(advice: dict[str, Any], chosen: int, stopped: bool, scenario: Scen
     if action != ACTION_NAMES[chosen]:
         own = " Without that rule the advice would be to repair." if ACTION_NAMES[chosen] == "repair" else ""
         return f"The scenario requires an inspection in month {advice['age_months'] + 1} of the life.{own}"
+    if advice["adviser"] == "agent" and (action != "operate" or waiting):
+        return f"The agent advises to {action}. The planner puts the cost of waiting a month at £{waiting:,.0f}."
     if action == "repair":
         return f"Attempt a repair now: waiting a month is expected to cost £{waiting:,.0f} more."
     if action == "inspect":
