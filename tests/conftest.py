@@ -42,3 +42,8 @@ def public_data():
     if not folder.is_dir():
         pytest.skip("the public data folder is not beside this checkout")
     return folder
+
+
+def pytest_make_parametrize_id(val, argname):
+    """An archive's bytes hold the time, which would give each test worker other test names."""
+    return argname if isinstance(val, bytes) else None
