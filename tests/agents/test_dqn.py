@@ -105,7 +105,7 @@ def test_the_paper_recipe_is_the_published_one(settings):
 
 def test_oversampled_coatings_are_weighted_back(settings):
     env = Trainer(
-        settings("agent.envs=8000", "agent.fast_coating_shift=2", "agent.buffer_months=16000", "total_months=5000000"),
+        settings("agent.envs=8000", "agent.fast_coating_shift=2", "agent.buffer_months=32000", "total_months=5000000"),
         load_scenario(),
         1,
     ).env
