@@ -4,7 +4,6 @@ Run it on an idle machine. The parts are the functions in PARTS; `million` runs 
 """
 
 import json
-import os
 import statistics
 import subprocess
 import sys
@@ -30,6 +29,12 @@ from lee_gym.units import STEPS_PER_YEAR
 LEE = str(Path(sys.executable).with_name("lee"))
 CALENDAR_RULES = ["tbr-4", "tbr-6", "tbr-8", "tbr-10", "tbr-12", "tbr-14", "sm-12"]
 SHORT_RUN_MONTHS = 153_600
+MEASURE = """
+import resource, subprocess, sys, time
+started = time.perf_counter()
+subprocess.run(sys.argv[1:], check=True)
+print(time.perf_counter() - started, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)
+"""
 MODEL = build_model(load_scenario("cs1"))
 
 
@@ -49,13 +54,13 @@ def pair(label: str, first: Callable[[], object], second: Callable[[], object], 
 
 def command(*arguments: str) -> tuple[float, float, str]:
     """Seconds, peak memory in MB and output of one run of `lee`."""
-    started = time.perf_counter()
-    with subprocess.Popen([LEE, *arguments], stdout=subprocess.PIPE, text=True) as process:
-        output = process.stdout.read() if process.stdout else ""
-        _, status, usage = os.wait4(process.pid, 0)
-    if status:
-        sys.exit(f"lee {' '.join(arguments)} failed")
-    return time.perf_counter() - started, usage.ru_maxrss / 1024, output
+    # A child's peak memory starts from its parent's, so a small process stands between this one and `lee`.
+    run = subprocess.run(
+        [sys.executable, "-c", MEASURE, LEE, *arguments], stdout=subprocess.PIPE, text=True, check=True
+    )
+    output, _, measures = run.stdout.rstrip().rpartition("\n")
+    taken, peak_kb = map(float, measures.split())
+    return taken, peak_kb / 1024, output
 
 
 def run_kernel(lives: int = 40) -> None:
