@@ -5,11 +5,13 @@ from typing import Protocol
 
 import numpy as np
 
+from lee_gym.actions import OPERATE
 from lee_gym.evaluation.simulate import lifetime_costs
 from lee_gym.policies.base import findings_of
 from lee_gym.policies.bound import solve_bound
 from lee_gym.policies.planner import Planner
 from lee_gym.simulation.lives import Lives
+from lee_gym.simulation.mission import executed_actions
 from lee_gym.simulation.model import Model
 
 
@@ -68,8 +70,8 @@ class BeliefRegret:
 
     def advance(self, batch: Lives, age_months: int) -> np.ndarray:
         costs = self._planner.action_costs(self.memory, age_months)
-        packed = batch.model.packed[0]
-        forced = packed["forced_inspection"][age_months] | batch.events["stopped"][0] & packed["stop_forces_repair"]
+        ages, idle = np.full(len(costs), age_months), np.full(len(costs), OPERATE)
+        forced = executed_actions(batch.model.packed, ages, batch.events["stopped"][0].copy(), idle) != OPERATE
         batch.advance()
         self._planner.update(self.memory, age_months, findings_of(batch.events[0]))
         return np.where(forced, 0.0, costs[np.arange(len(costs)), batch.actions[0]] - costs.min(axis=1))

@@ -6,7 +6,8 @@ from ..actions import OPERATE, REPAIR
 from ..policies.agent import Agent
 from ..policies.belief import ALARM_DAMAGE
 from ..policies.planner import Planner
-from .replay import NONE, Replayed, executed_actions, leave_alone, observations_of
+from ..simulation.mission import executed_actions
+from .replay import NONE, Replayed, leave_alone, observations_of
 
 DECISION = np.dtype(
     [

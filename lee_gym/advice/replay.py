@@ -10,7 +10,6 @@ from ..jit import inner, kernel
 from ..policies.belief import damage_moments, measure, mend, new_beliefs, pass_month, weigh
 from ..simulation.estimator import note_mission, note_month, observe, start_estimate
 from ..simulation.layout import ESTIMATE
-from ..simulation.mission import executed_action
 from ..simulation.model import Model
 from .log import REPAIR, STOPPED, FleetLog
 
@@ -133,12 +132,3 @@ def observations_of(models: np.ndarray, estimates: np.ndarray, age_months: int) 
     for row in range(len(estimates)):
         observe(models[0], estimates[row], age_months, observations[row])
     return observations
-
-
-@kernel
-def executed_actions(models: np.ndarray, ages: np.ndarray, stopped: np.ndarray, chosen: np.ndarray) -> np.ndarray:
-    """The chosen actions, after the scenario's rules have overridden them."""
-    actions = chosen.copy()
-    for row in range(len(actions)):
-        actions[row] = executed_action(models[0], ages[row], stopped[row], chosen[row])
-    return actions

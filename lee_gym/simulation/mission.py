@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from ..actions import INSPECT, OPERATE, REPAIR
-from ..jit import inner
+from ..jit import inner, kernel
 from ..units import SEVERITIES
 from .estimator import note_mission
 from .layout import NO_MISSION, NO_WEATHER, SUCCESS
@@ -19,6 +19,15 @@ def executed_action(model: Any, age_months: int, stopped: bool, chosen: int) -> 
     if stopped and model.stop_forces_repair:
         return REPAIR
     return INSPECT if model.forced_inspection[age_months] else chosen
+
+
+@kernel
+def executed_actions(models: np.ndarray, ages: np.ndarray, stopped: np.ndarray, chosen: np.ndarray) -> np.ndarray:
+    """The chosen actions, after the scenario's rules have overridden them."""
+    actions = chosen.copy()
+    for row in range(len(actions)):
+        actions[row] = executed_action(models[0], ages[row], stopped[row], chosen[row])
+    return actions
 
 
 @inner
