@@ -19,8 +19,6 @@ from lee_gym.policies.bound import solve_bound
 from lee_gym.simulation.model import build_model
 from lee_gym.simulation.streams import TUNING_SEED
 
-LIFETIMES = 2000
-
 
 def _line(row: dict) -> str:
     cost, pof = (
@@ -33,7 +31,7 @@ def _line(row: dict) -> str:
 def sensor(site: str) -> None:
     for slowing in (None, {}, {"missed_share": 0.2}):
         scenario = load_scenario("cs1", site=site, slowing=slowing)
-        (row,) = evaluate("planner", scenario, LIFETIMES, 1, baseline="planner")["policies"]
+        (row,) = evaluate("planner", scenario, 2000, 1, baseline="planner")["policies"]
         print(f"slowing {slowing}: {_line(row)}", flush=True)
 
 
@@ -50,15 +48,18 @@ class Inspecting:
 
 
 def inspections(name: str) -> None:
-    scenario, design = load_scenario(name, repair_measures_damage=False), Design(500, TUNING_SEED)
+    scenario, design = load_scenario(name, repair_measures_damage=False), Design(2000, TUNING_SEED)
     model = build_model(scenario)
     rules = [Inspecting(months, step / 40) for months in (2, 3, 4, 6, 9, 12, 24, 1200) for step in (4, 5, 6, 7, 8, 10)]
     watcher = RegretWatcher(solve_bound(model, 0.0), len(rules), design.lifetimes)
     simulate(model, rules, design, None, watcher)
-    best = rules[np.argmin(watcher.totals @ design.sample().weights)]
-    for row in evaluate({"planner": "planner", "fixed": best}, scenario, LIFETIMES, 1, baseline="fixed")["policies"]:
+    ranked = [rules[at] for at in np.argsort(watcher.totals @ design.sample().weights)]
+    policies = {"planner": "planner", "best": ranked[0]}
+    policies["best that inspects"] = next(rule for rule in ranked if rule.months < scenario.life_months)
+    print(policies)
+    for row in evaluate(policies, scenario, 20_000, 1, baseline="best")["policies"]:
         chosen = row["action_share"]["inspect"] * scenario.life_months - len(scenario.forced_inspection_months)
-        ratio = f"{100 * row['mean_ratio']:.1f} ± {100 * Z_95 * row['mean_ratio_se']:.1f} % of {best}"
+        ratio = f"{100 * row['mean_ratio']:.1f} ± {100 * Z_95 * row['mean_ratio_se']:.1f} % of the best"
         print(f"{name} {row['name']}: {_line(row)}, {ratio}, {chosen:.1f} attempts to inspect by choice", flush=True)
 
 

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..actions import INSPECT, MISSIONS, OPERATE, REPAIR
-from ..jit import borrowing, inner, kernel
+from ..jit import borrowing, inlined, inner, kernel
 from ..simulation.clock import calendar_month
 from ..simulation.lives import Lives
 from ..simulation.mission import executed_action, severity
@@ -34,7 +34,6 @@ class Bound:
     monthly: MonthlyModel
     extras: Extras
     new_blade_cost: np.ndarray  # (rates,): the expected cost of a whole life
-    past_cliff: np.ndarray  # (age + 1, rates): that of the rest of a life whose damage has just reached severity 5
 
     @property
     def expected_cost(self) -> float:
@@ -56,14 +55,9 @@ class Bound:
         return _regrets(*tables, age_months, rate_positions, np.ascontiguousarray(true_damage))
 
 
-def solve_bound(
-    model: Model, failure_penalty: float, cells: int = DAMAGE_CELLS, nodes: int = RATE_NODES, slowing: bool = True
-) -> Bound:
-    """Backward induction over (month, damage, rate). The penalty is charged each time the blade fails.
-
-    Without ``slowing``, the rotor runs free whatever the scenario allows.
-    """
-    return _solve(model, float(failure_penalty), cells, nodes, model.scenario.slowing_levels if slowing else 1)
+def solve_bound(model: Model, failure_penalty: float, cells: int = DAMAGE_CELLS, nodes: int = RATE_NODES) -> Bound:
+    """Backward induction over (month, damage, rate). The penalty is charged each time the blade fails."""
+    return _solve(model, float(failure_penalty), cells, nodes)
 
 
 @lru_cache(maxsize=4)
@@ -74,11 +68,11 @@ def _reduced(model: Model, cells: int, nodes: int) -> tuple[MonthlyStatistics, R
 
 
 @lru_cache(maxsize=8)
-def _solve(model: Model, failure_penalty: float, cells: int, nodes: int, levels: int) -> Bound:
+def _solve(model: Model, failure_penalty: float, cells: int, nodes: int) -> Bound:
     statistics, grid, monthly = _reduced(model, cells, nodes)
-    shape = (model.scenario.life_months, nodes)
+    shape, levels = (model.scenario.life_months, nodes), model.scenario.slowing_levels
     extras = Extras(np.empty((*shape, cells + 1), np.float32), np.zeros((*shape, levels, cells + 1), np.float32))
-    return Bound(statistics, grid, monthly, extras, *_induct(model.packed, monthly, failure_penalty, extras))
+    return Bound(statistics, grid, monthly, extras, _induct(model.packed, monthly, failure_penalty, extras))
 
 
 def plain_bound(model: Model) -> tuple[float, float]:
@@ -87,15 +81,26 @@ def plain_bound(model: Model) -> tuple[float, float]:
     return fine, abs(fine - solve_bound(model, 0.0, DAMAGE_CELLS // 2, RATE_NODES // 2 + 1).expected_cost)
 
 
+@inlined
+def _place_damage(cells: int, damage: float) -> tuple[int, float]:
+    """The cell whose centre lies below a damage, and the next one's share. After the last comes the stopped turbine."""
+    if damage >= 1:
+        return cells - 1, 1.0
+    position = max(damage, 0.0) * cells - 0.5
+    lower = min(int(position), cells - 2)
+    return lower, min(position - lower, 1.0)
+
+
+@inlined
+def _between(by_cell: np.ndarray, place: tuple[int, float]) -> float:
+    lower, share = np.uint64(place[0]), place[1]
+    return by_cell[lower] * (1 - share) + by_cell[lower + np.uint64(1)] * share
+
+
 @borrowing
 def at_damage(by_cell: np.ndarray, damage: float) -> float:
     """Interpolate between cell centres. The last entry is the stopped turbine's."""
-    cells = len(by_cell) - 1
-    if damage >= 1:
-        return by_cell[cells]
-    position = max(damage, 0.0) * cells - 0.5
-    lower = min(int(position), cells - 2)
-    return by_cell[lower] + (by_cell[lower + 1] - by_cell[lower]) * min(position - lower, 1.0)
+    return _between(by_cell, _place_damage(len(by_cell) - 1, damage))
 
 
 @inner
@@ -128,12 +133,11 @@ def _after_mission(
 
 
 @kernel
-def _induct(models: np.ndarray, monthly: MonthlyModel, penalty: float, extras: Extras) -> tuple[np.ndarray, np.ndarray]:
-    """Fill ``extras``. Each month's values are in that month's money."""
+def _induct(models: np.ndarray, monthly: MonthlyModel, penalty: float, extras: Extras) -> np.ndarray:
+    """Fill ``extras``, and return a new blade's cost at each rate. Each month's values are in that month's money."""
     model, (ages, rates, levels, states) = models[0], extras.level.shape
     cells, operating, mended = states - 1, np.empty((levels, states)), np.empty(levels)
-    new_blade, past_cliff = np.empty(rates), np.zeros((ages + 1, rates))
-    cliff_cell = min(int(np.ceil(model.severity_from_damage[3] * cells - 0.5)), cells)
+    new_blade = np.empty(rates)
     for rate in range(rates):
         value = np.zeros(2 * states)  # from the next decision on; the second half repeats the stopped state
         for age in range(ages - 1, -1, -1):
@@ -153,12 +157,11 @@ def _induct(models: np.ndarray, monthly: MonthlyModel, penalty: float, extras: E
                 action = executed_action(model, age, cell == cells, REPAIR if extra < 0 else OPERATE)
                 value[cell] = staying + (extra if action == REPAIR else cost[0] if action == INSPECT else 0.0)
             value[states:] = value[cells]
-            past_cliff[age, rate] = value[cliff_cell]
         new_blade[rate] = at_damage(value[:states], 0.0)
-    return new_blade, past_cliff
+    return new_blade
 
 
-@borrowing
+@inlined
 def add_extra_costs(
     model: Any,
     extras: Extras,
@@ -171,22 +174,29 @@ def add_extra_costs(
     into: np.ndarray,
 ) -> None:
     """Add ``weight`` times what each action costs above operating at the best level, at a known damage and rate."""
-    chance, least, levels = success[severity(model, REPAIR, damage)], np.inf, len(into) // MISSIONS
+    cells, levels = extras.repair.shape[2] - 1, extras.level.shape[2]
+    now = _place_damage(cells, damage)
+    extra = _between(extras.repair[age, rate], now)
+    if levels == 1:  # the loops below would give the same, at several times the cost
+        into[INSPECT] += weight * inspection_cost
+        into[REPAIR] += weight * extra
+        return
+    chance, least = success[severity(model, REPAIR, damage)], np.inf
+    mended = _place_damage(cells, model.repair_damage_mean)
     for level in range(levels):
         by_cell = extras.level[age, rate, level]
-        staying = at_damage(by_cell, damage) if levels > 1 else 0.0
-        repairing = staying + chance * (at_damage(by_cell, model.repair_damage_mean) - staying) if levels > 1 else 0.0
+        staying = _between(by_cell, now)
+        repairing = staying + chance * (_between(by_cell, mended) - staying)
         into[MISSIONS * level + OPERATE] += weight * staying
         into[MISSIONS * level + INSPECT] += weight * (staying + inspection_cost)
         into[MISSIONS * level + REPAIR] += weight * repairing
         least = min(least, repairing)
-    extra = at_damage(extras.repair[age, rate], damage) - least
     for level in range(levels):
-        into[MISSIONS * level + REPAIR] += weight * extra
+        into[MISSIONS * level + REPAIR] += weight * (extra - least)
 
 
 @borrowing
-def _to_regrets(model: Any, age: int, stopped: bool, costs: np.ndarray) -> None:
+def to_regrets(model: Any, age: int, stopped: bool, costs: np.ndarray) -> None:
     least = np.inf
     for action in range(len(costs)):
         level, mission = divmod(action, MISSIONS)
@@ -200,7 +210,7 @@ def _to_regrets(model: Any, age: int, stopped: bool, costs: np.ndarray) -> None:
 def as_regrets(models: np.ndarray, age: int, stopped: np.ndarray, costs: np.ndarray) -> np.ndarray:
     """Turn (n, actions) costs into their excess over the least, in place. A forced mission replaces the chosen one."""
     for life in range(len(costs)):
-        _to_regrets(models[0], age, stopped[life], costs[life])
+        to_regrets(models[0], age, stopped[life], costs[life])
     return costs
 
 
@@ -215,5 +225,5 @@ def _regrets(
         share, own = positions[life] - lower, regrets[life]
         add_extra_costs(model, extras, inspection, success, age, lower, damage[life], 1 - share, own)
         add_extra_costs(model, extras, inspection, success, age, lower + 1, damage[life], share, own)
-        _to_regrets(model, age, damage[life] >= 1, own)
+        to_regrets(model, age, damage[life] >= 1, own)
     return regrets

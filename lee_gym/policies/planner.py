@@ -12,13 +12,22 @@ from ..simulation.clock import calendar_month
 from ..simulation.mission import executed_action
 from ..simulation.model import Model
 from .base import Findings
-from .belief import make_prior, new_beliefs, normal_cdf, update_beliefs
-from .belief_space import OUTCOMES, find_outcomes, weather_variance
-from .belief_values import BeliefValues, solve_beliefs, value_actions
-from .bound import Extras, add_extra_costs, mission_cost, solve_bound
+from .belief import make_prior, new_beliefs, update_beliefs
+from .belief_space import (
+    BLEND,
+    COLUMNS,
+    SLICE_WEIGHTS,
+    SLICES,
+    find_blends,
+    place_exposure,
+    slice_damage,
+    weather_variance,
+)
+from .belief_values import CHANCES, BeliefValues, add_prospects, solve_beliefs, value_actions
+from .bound import Extras, mission_cost, solve_bound
 from .grid import MonthlyModel
 
-_NEGLIGIBLE = 1e-8  # a chance; times the largest cost, this is still below a pound
+_NEGLIGIBLE = 1e-6  # a chance; times the largest regret, this is a few pounds
 
 
 class Planner:
@@ -101,19 +110,27 @@ def _levels_for_forced_missions(models: np.ndarray, costs: np.ndarray, actions: 
 
 @inner
 def _summed_up(
-    space: Any, rates: np.ndarray, log_rates: np.ndarray, weight: np.ndarray, mean: np.ndarray, variance: np.ndarray
+    model: Any,
+    space: Any,
+    rates: np.ndarray,
+    log_rates: np.ndarray,
+    weight: np.ndarray,
+    mean: np.ndarray,
+    variance: np.ndarray,
 ) -> tuple[float, float, float]:
-    """A belief's gain, log rate and variance."""
+    """A belief's exposure, log rate and variance."""
     rate = log_mean = log_square = damage = square = 0.0
     for node in range(len(rates)):
         share = weight[node]
         rate, damage = rate + share * rates[node], damage + share * mean[node]
         log_mean, log_square = log_mean + share * log_rates[node], log_square + share * log_rates[node] ** 2
         square += share * (mean[node] ** 2 + variance[node])
-    gain, log_rate, spread = max(damage - space.base, 0.0), math.log(rate), max(log_square - log_mean**2, 0.0)
-    # After a surprise the damage is in more doubt than its rate explains. That doubt counts as the rate's.
-    explained = gain**2 * math.expm1(spread + weather_variance(space, gain, log_rate))
-    return gain, log_rate, spread + math.log1p(max(square - damage**2 - explained, 0.0) / (damage**2 + 0.01))
+    gain, spread = max(damage - model.repair_damage_mean, 0.0), max(log_square - log_mean**2, 0.0)
+    # After a surprise the damage can be more, and in more doubt, than its rate explains. Both count as the rate's.
+    rate = max(rate, gain / space.exposures[-1])
+    explained = gain**2 * math.expm1(spread + weather_variance(space, gain / rate))
+    spread += math.log1p(max(square - damage**2 - explained, 0.0) / (damage**2 + 0.01))
+    return gain / rate, math.log(rate), spread
 
 
 @kernel
@@ -129,27 +146,28 @@ def _action_costs(
     variances: np.ndarray,
     age: int,
 ) -> np.ndarray:
-    """The part of a belief that lies past the cliff is priced by the bound, and the rest by the values of beliefs."""
+    """This month's regrets come from the whole belief, and the later ones from its three numbers."""
     model, space, levels = models[0], values.spaces[0], models[0].slowing_levels
-    cost, success = mission_cost(model, monthly, age), monthly.success_chance[calendar_month(model, age)]
-    costs, sound, outcomes = (
-        np.zeros((len(weights), MISSIONS * levels)),
-        np.empty((MISSIONS, levels)),
-        np.empty(1, OUTCOMES),
-    )
+    inspection, success = mission_cost(model, monthly, age)[0], monthly.success_chance[calendar_month(model, age)]
+    costs, actions = np.empty((len(weights), MISSIONS * levels)), np.empty((MISSIONS, levels))
+    prospects, blends, places = np.empty(costs.shape[1] + CHANCES), np.empty(2, BLEND), np.empty((2, levels), COLUMNS)
+    doses, later = values.doses[calendar_month(model, age)], values.regrets[age + 1]
+    place_exposure(space, 0.0, doses, places[0])
     for blade in range(len(weights)):
-        past, own = 0.0, costs[blade]
+        own, prospects[:] = costs[blade], 0.0
         for node in range(len(rates)):
-            mean, sd = means[blade, node], math.sqrt(variances[blade, node]) + 1e-9
-            if weights[blade, node] > _NEGLIGIBLE and mean + 6 * sd > space.cliff:
-                chance = weights[blade, node] * normal_cdf((mean - space.cliff) / sd)
-                damage = max(mean, min(space.cliff + sd / 2 + 0.005, 0.9999))
-                add_extra_costs(model, extras, cost[0], success, age, node, damage, chance, own)
-                past += chance
-        gain, log_rate, variance = _summed_up(space, rates, log_rates, weights[blade], means[blade], variances[blade])
-        find_outcomes(model, space, gain, log_rate, variance, outcomes[0])
-        value_actions(values.after_mission[age], outcomes[0], cost, success, sound, True)
+            if weights[blade, node] > _NEGLIGIBLE:
+                mean, sd = means[blade, node], math.sqrt(variances[blade, node])
+                for part in range(SLICES):
+                    damage, weight = slice_damage(model, mean, sd, part), weights[blade, node] * SLICE_WEIGHTS[part]
+                    if weight > _NEGLIGIBLE:
+                        add_prospects(model, extras, inspection, success, age, node, damage, weight, prospects)
+        exposure, log_rate, variance = _summed_up(
+            model, space, rates, log_rates, weights[blade], means[blade], variances[blade]
+        )
+        find_blends(model, space, exposure, log_rate, variance, blends)
+        place_exposure(space, exposure, doses, places[1])
+        value_actions(model, later, blends, places[1], places[0], prospects, success, actions)
         for action in range(len(own)):
-            own[action] += max(1 - past, 0.0) * (sound[action % MISSIONS, action // MISSIONS] - sound[0, 0])
-        own -= own[0]
+            own[action] = actions[action % MISSIONS, action // MISSIONS] - actions[0, 0]
     return costs

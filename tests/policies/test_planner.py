@@ -3,9 +3,11 @@ import numpy as np
 import pytest
 
 from lee_gym import evaluate, load_policy, load_scenario
+from lee_gym.evaluation.regret import RegretWatcher
 from lee_gym.evaluation.sampling import Design
 from lee_gym.evaluation.simulate import simulate
 from lee_gym.policies import belief_space as space
+from lee_gym.policies.belief_values import solve_beliefs
 from lee_gym.policies.grid import rate_grid
 from lee_gym.simulation.model import build_model
 from lee_gym.simulation.statistics import monthly_statistics
@@ -49,24 +51,51 @@ def test_it_inspects_when_the_information_is_worth_the_mission():
     assert inspections(50) > 0.05 and inspections(1e6) == 0
 
 
-def test_a_measurement_narrows_a_belief_without_moving_its_means():
+def test_a_measurement_narrows_a_belief_without_moving_its_mean():
     model = build_model(load_scenario("cs1"))
-    statistics, outcomes = monthly_statistics(model), np.zeros(1, space.OUTCOMES)
+    statistics, blends = monthly_statistics(model), np.zeros(2, space.BLEND)
     spaces = space.make_space(statistics, rate_grid(statistics, 97))
-    spaces["cliff"], spaces["weather_years"] = 100, 0
-    compiled = numba.njit(lambda *arguments: space.find_outcomes(*arguments))  # its records need numba
-    compiled(model.packed[0], spaces[0], 0.25, np.log(0.3), 0.16, outcomes[0])
-    points, chances = outcomes[0]["inspected"], outcomes[0]["reading_chance"]
+    spaces["weather_years"] = 0
+    compiled = numba.njit(lambda *arguments: space.find_blends(*arguments))  # its records need numba
+    compiled(model.packed[0], spaces[0], 0.25 / 0.3, np.log(0.3), 0.16, blends)
+    rates = space.rate_shares(spaces[0]) @ np.exp(spaces["log_rates"][0])
+    variances = space.row_beliefs(spaces[0])[:, 1]
 
-    def mean(axis, nodes):
-        weights = points[f"{axis}_weight"]
-        return chances @ (weights * nodes[points[axis][:, None] + np.arange(weights.shape[1])]).sum(axis=1)
+    def mean(by_row):
+        return [blend["weights"][: blend["count"]] @ by_row[blend["rows"][: blend["count"]]] for blend in blends]
 
-    rates = np.exp(spaces["least_log_rate"] + spaces["log_rate_step"] * np.arange(space.RATES))
-    assert mean("gain", spaces["gain_step"] * np.arange(space.GAINS)) == pytest.approx(0.25, rel=1e-3)
-    assert mean("rate", rates) == pytest.approx(0.3, rel=1e-3)
+    assert mean(rates) == pytest.approx([0.3, 0.3], rel=2e-3)
     # A deviation of 0.1 in a gain of 0.25 is a log variance of 0.16, the belief's own. So it halves that.
-    assert mean("variance", spaces["variances"][0]) == pytest.approx(0.08, rel=1e-3)
+    assert mean(variances) == pytest.approx([0.16, 0.08], rel=1e-3)
+
+
+class EveryYear:
+    def act(self, observations):
+        return np.where(observations[:, 2] >= 0.15, 2, observations[:, 1] % 12 == 0)
+
+
+def simulated_regrets(scenario, rules, lifetimes):
+    """The planner's and the rules' mean costs above the bound, and the planner's totals."""
+    model, design = build_model(scenario), Design(lifetimes, 3)
+    planner = load_policy("planner", scenario)
+    watcher = RegretWatcher(planner.bound, 1 + len(rules), lifetimes)
+    totals = simulate(model, [planner, *rules], design, None, watcher)
+    return watcher.totals @ design.sample().weights, totals[0]
+
+
+def test_where_access_is_poor_and_repairs_measure_nothing_it_inspects_and_beats_the_rules():
+    scenario = load_scenario("cs2", life_months=120, repair_measures_damage=False)
+    (planner, *rules), totals = simulated_regrets(scenario, [load_policy("ac-0.15"), EveryYear()], 500)
+    assert totals["action_counts"][:, 1].mean() > len(scenario.forced_inspection_months) + 3
+    assert planner < 0.88 * min(rules)
+
+
+def test_with_a_known_coating_the_simulation_meets_the_regret_that_it_planned_for():
+    scenario = load_scenario("cs1", life_months=60, coating={"c1_cv": 0, "c2_cv": 0})
+    (simulated,), _ = simulated_regrets(scenario, [], 500)
+    planner = load_policy("planner", scenario)
+    planned = solve_beliefs(planner.model, scenario.failure_penalty).regrets[0, planner.bound.grid.prior.argmax(), 0]
+    assert simulated == pytest.approx(planned, rel=0.25) and simulated < 0.1 * planner.bound.expected_cost
 
 
 def test_it_repairs_sooner_the_less_sure_it_is():
