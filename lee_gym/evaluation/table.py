@@ -35,7 +35,7 @@ def comparison_table(summary: dict[str, Any]) -> tuple[list[str], list[list[str]
         "PoF %",
         "mean g",
     ]
-    slows = "slowed_share" in summary["policies"][0]
+    slows = all("slowed_share" in row for row in summary["policies"])
     rows = [
         [
             row["name"] + (f" ({row['tuned_rule']})" if "tuned_rule" in row else ""),
