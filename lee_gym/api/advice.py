@@ -10,7 +10,7 @@ from ..advice.updated_scenario import check_not_extended, describe_fit, write_up
 from ..errors import InputError
 from ..files.atomic import check_output
 from ..files.frames import TableFiles
-from ..files.table_writer import check_table_output, write_table
+from ..files.table_writer import write_table
 from ..policies.agent import Agent
 from ..scenario_file import ScenarioLike, load_scenario
 from .inputs import (
@@ -24,7 +24,7 @@ from .inputs import (
     read_options,
 )
 from .recommendation import as_agent
-from .result import FilePath, Result, Rows, is_page
+from .result import FilePath, Result, Rows, check_page_or_table, is_page
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -116,10 +116,7 @@ def advise(
     with TableFiles() as files:
         paths, options, records = files.many("logs", logs), log_options(files, reading), files.many("weather", weather)
         settings, inputs = load_scenario(scenario), [*log_inputs(paths, options), *records, scale]
-        if out is not None:
-            check_output(Path(out), *inputs, scenario, suffixes=(".html", ".htm", ".csv", ".xlsx"))
-            if not is_page(out):
-                check_table_output(Path(out))
+        check_page_or_table(out, *inputs, scenario)
         if update_scenario is not None:
             check_not_extended(check_output(Path(update_scenario), *inputs, suffixes=(".yaml", ".yml")), scenario)
         shared = {"date_order": options.date_order, "encoding": options.encoding}

@@ -16,7 +16,7 @@ from ..files.table_writer import check_table_output, write_sheets, write_table
 from ..scenario_file import ScenarioLike, as_farm
 from .comparison import Comparison
 from .inputs import LogKeywords, MonthLike, TablesLike, date_flag, log_inputs, log_options
-from .result import FilePath, Result, Rows, is_page
+from .result import FilePath, Result, Rows, check_page_or_table, is_page
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -148,11 +148,7 @@ def plan_farm(
     """
     with TableFiles() as files:
         paths, options = files.many("logs", logs), log_options(files, reading)
-        if out is not None:
-            suffixes = (".html", ".htm", ".xlsx", ".csv")
-            check_output(Path(out), *log_inputs(paths, options), scale, scenario, suffixes=suffixes)
-            if not is_page(out):
-                check_table_output(Path(out))
+        check_page_or_table(out, *log_inputs(paths, options), scale, scenario)
         plan = plan_season(
             paths, as_farm(scenario), start=date_flag(start), budget=budget, teams=teams, seed=seed,
             as_of=date_flag(as_of), scale=scale, options=options, records_from=date_flag(records_from),

@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any, Self
 
 from ..errors import InputError, InputWarning
 from ..files.atomic import check_output
+from ..files.table_writer import check_table_output
 from ..terminal import folded_results, warning_text
 
 if TYPE_CHECKING:
@@ -118,6 +119,13 @@ def issue_warnings(messages: Iterable[str], depth: int = 1) -> None:
 def check_plot(path: FilePath | None, *inputs: Any) -> None:
     if path is not None:
         check_output(Path(path), *inputs, suffixes=(".png", ".svg", ".pdf"))
+
+
+def check_page_or_table(path: FilePath | None, *inputs: Any) -> None:
+    if path is not None:
+        check_output(Path(path), *inputs, suffixes=(".html", ".htm", ".csv", ".xlsx"))
+        if not is_page(path):
+            check_table_output(Path(path))
 
 
 def is_page(path: FilePath) -> bool:
