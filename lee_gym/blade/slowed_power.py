@@ -41,7 +41,10 @@ def bem_slowed_kw(
 
 
 def approximate_slowed_kw(rotor_rad_s: np.ndarray, power_kw: np.ndarray) -> np.ndarray:
-    """The same without a blade. Power falls faster than speed does, as if the blade began to stall at once."""
-    slowed = np.minimum(rotor_rad_s, speed_limits(rotor_rad_s)[:, None])
+    """The same without a blade. Power falls faster than speed does, as if the blade began to stall at once.
+
+    ``rotor_rad_s`` is (winds, points across each wind's bin), so that a limit which binds in part of a bin has a cost.
+    """
+    slowed = np.minimum(rotor_rad_s, speed_limits(rotor_rad_s)[:, None, None])
     share = np.divide(slowed, rotor_rad_s, out=np.ones_like(slowed), where=rotor_rad_s > 0)
-    return _held(power_kw * share**_STALL_EXPONENT, power_kw, slowed, rotor_rad_s)
+    return _held(power_kw[:, None] * share**_STALL_EXPONENT, power_kw[:, None], slowed, rotor_rad_s).mean(axis=2)

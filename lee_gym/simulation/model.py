@@ -112,7 +112,7 @@ def _pack_slowing(model: Model, slowing: Slowing) -> None:
     packed, turbine = model.packed[0], model.turbine
     slowed_kw = turbine.slowed_power_kw
     if slowed_kw is None:
-        slowed_kw = approximate_slowed_kw(model.rotor_rad_s[:WIND_BINS].mean(axis=1), turbine.power_kw)
+        slowed_kw = approximate_slowed_kw(model.rotor_rad_s[:WIND_BINS], turbine.power_kw)
     given_up_kw = turbine.power_kw - np.vstack([turbine.power_kw, slowed_kw, np.zeros(WIND_BINS)])
     packed["slowing_mwh"] = np.maximum(given_up_kw, 0).ravel() * _MWH_PER_KW
     packed["sensor"] = (slowing.missed_share, slowing.delay_minutes * 60 // STEP_SECONDS)

@@ -32,9 +32,15 @@ def test_in_strong_wind_a_slowed_rotor_gives_its_rated_torque():
 @pytest.mark.parametrize("name", ["nrel5mw", "iea15mw"])
 def test_the_approximation_is_cautious_beside_bem(name):
     turbine, shares = load_turbine(name), weibull_bin_shares()
-    approximate = approximate_slowed_kw(turbine.rotor_speed_rad_s(WIND_M_S).reshape(64, -1).mean(1), turbine.power_kw)
+    approximate = approximate_slowed_kw(turbine.rotor_speed_rad_s(WIND_M_S).reshape(64, -1), turbine.power_kw)
     ratio = (turbine.power_kw - approximate) @ shares / ((turbine.power_kw - turbine.slowed_power_kw) @ shares)
     assert (ratio > 1).all() and (ratio < 2).all()
+
+
+def test_the_approximation_charges_a_limit_that_binds_in_part_of_a_wind_bin():
+    rotor_rad_s, power_kw = np.array([[0.6, 0.6], [0.8, 1.0], [1.2, 1.2]]), np.array([100.0, 1000, 5000])
+    by_limit = approximate_slowed_kw(rotor_rad_s, power_kw)[:, 1]  # the limits are 1.15, 1.1, ... 0.6
+    assert by_limit[2] == 1000 and by_limit[5] == pytest.approx(500 + 500 * 0.9**1.5)
 
 
 def test_a_turbine_without_the_speed_axis_is_warned_of(tmp_path):
