@@ -31,7 +31,7 @@ def _line(row: dict) -> str:
 def sensor(site: str) -> None:
     for slowing in (None, {}, {"missed_share": 0.2}):
         scenario = load_scenario("cs1", site=site, slowing=slowing)
-        (row,) = evaluate("planner", scenario, 2000, 1, baseline="planner")["policies"]
+        (row,) = evaluate("planner", scenario, 10_000, 1, baseline="planner")["policies"]
         print(f"slowing {slowing}: {_line(row)}", flush=True)
 
 
