@@ -137,6 +137,17 @@ def start_up() -> None:
         print(f"lee {arguments[0]}: {statistics.median(times):.2f} s (at most {max(times):.2f})")
 
 
+def planner() -> None:
+    warm_up = load_policy("planner", load_scenario("cs1-slowing", life_months=12))
+    simulate(warm_up.model, [warm_up], Design(1, 0))
+    for name in ("cs1", "cs2", "cs1-slowing"):
+        started = time.perf_counter()
+        policy = load_policy("planner", name)
+        solved = time.perf_counter()
+        simulate(policy.model, [policy], Design(1000, 0), 1)
+        print(f"planner in {name}: solved in {solved - started:.1f} s; {time.perf_counter() - solved:.1f} ms a life")
+
+
 def study(rules: list[str], lifetimes: int) -> None:
     taken, peak_mb, output = command(
         "evaluate", *rules, "--scenario=cs1-calendar", f"--lifetimes={lifetimes}", "--json"
@@ -155,7 +166,7 @@ def million() -> None:
         study(["tbr-6"], lifetimes)
 
 
-PARTS = [kernel, resampled, threads, env_step, updates, shared_weather, start_up, calendar]
+PARTS = [kernel, resampled, threads, env_step, updates, shared_weather, start_up, planner, calendar]
 
 if __name__ == "__main__":
     torch.set_flush_denormal(True)
