@@ -9,7 +9,6 @@ from pathlib import Path
 from typing import Any
 
 import torch
-from rich.console import Console
 from rich.progress import MofNCompleteColumn, Progress
 
 from lee_gym.errors import InputError
@@ -20,7 +19,7 @@ from lee_gym.files.yaml_files import write_yaml
 from lee_gym.policies.agent import load_agent, save_agent
 from lee_gym.report.page import write_study_page
 from lee_gym.scenario import Scenario
-from lee_gym.terminal import warn
+from lee_gym.terminal import progress_console, warn
 
 from . import checkpoint
 from .board import Board
@@ -90,7 +89,7 @@ def _check_device(device: str) -> None:
 
 
 def _train(trainer: Trainer, folder: Path, board: Board) -> None:
-    console, saved_at = Console(stderr=True, force_jupyter=False), -float("inf")
+    console, saved_at = progress_console(), -float("inf")
     bar = Progress(*Progress.get_default_columns(), MofNCompleteColumn(), "months", console=console)
     # Adam's moments of idle units decay into subnormal numbers, on which processors are many times slower.
     torch.set_flush_denormal(True)

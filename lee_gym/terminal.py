@@ -10,7 +10,10 @@ import unicodedata
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager, redirect_stdout
 from itertools import zip_longest
-from typing import Any, TextIO
+from typing import TYPE_CHECKING, Any, TextIO
+
+if TYPE_CHECKING:
+    from rich.console import Console
 
 WIDTH = 80
 _GAP = "  "
@@ -174,13 +177,19 @@ def _pieces(cell: str, width: int) -> list[str]:
     return pieces
 
 
+def progress_console() -> "Console":
+    """Stderr, for rich. A notebook asks for colour but keeps every redraw, so only a true terminal counts as one."""
+    from rich.console import Console
+
+    return Console(stderr=True, force_jupyter=False, force_terminal=bool(sys.stderr and sys.stderr.isatty()))
+
+
 @contextmanager
 def progress_bar(label: str, total: int, wanted: bool = True) -> Iterator[Callable[[int], None]]:
     """Show a bar on stderr if that is a terminal, and yield the function that advances it."""
-    from rich.console import Console
     from rich.progress import Progress
 
-    console = Console(stderr=True, force_jupyter=False)
+    console = progress_console()
     shown = wanted and console.is_terminal
     with Progress(console=console, transient=True, disable=not shown, redirect_stdout=False) as bar:
         task = bar.add_task(label, total=total)

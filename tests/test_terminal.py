@@ -4,7 +4,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from lee_gym.terminal import columns_of, fold, folded_results, print_json, print_table, warn
+from lee_gym.terminal import columns_of, fold, folded_results, print_json, print_table, progress_bar, warn
 
 
 def test_a_narrow_table_is_aligned_by_columns_and_not_by_characters(capsys):
@@ -42,3 +42,10 @@ def test_prose_and_warnings_are_folded_but_json_is_not(capsys):
     with folded_results():
         print_json({"reason": text})
     assert json.loads(capsys.readouterr().out) == {"reason": text}
+
+
+def test_a_notebook_that_asks_for_colour_gets_no_moving_bar(capsys, monkeypatch):
+    monkeypatch.setenv("FORCE_COLOR", "1")
+    with progress_bar("Simulating", 2) as advance:
+        advance(1)
+    assert not capsys.readouterr().err.strip()
