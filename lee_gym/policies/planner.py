@@ -48,15 +48,8 @@ class Planner:
 
     def action_costs(self, beliefs: np.ndarray, age_months: int) -> np.ndarray:
         """Each action's expected cost above that of action 0, (n, actions), with the failure penalty."""
-        weights, means, variances = (np.ascontiguousarray(beliefs[name]) for name in ("weight", "mean", "variance"))
-        return self.costs_of(self.bound.grid.rates, weights, means, variances, age_months)
-
-    def costs_of(
-        self, rates: np.ndarray, weights: np.ndarray, means: np.ndarray, variances: np.ndarray, age_months: int
-    ) -> np.ndarray:
-        """The same for any belief on the bound's ``rates``: each rate's weight, and the damage's moments at it."""
-        tables = (self.model.packed, self.bound.monthly, self.bound.extras, self._values)
-        return _action_costs(*tables, rates, np.log(rates), weights, means, variances, age_months)
+        tables = (self.model.packed, self.bound.monthly, self.bound.extras, self._values, self.bound.grid.rates)
+        return _action_costs(*tables, np.ascontiguousarray(beliefs), age_months)
 
     def update(self, beliefs: np.ndarray, age_months: int, findings: Findings, levels: np.ndarray | int = 0) -> None:
         """Take the month at this age into ``beliefs``. ``levels`` are those of slowing that each blade ran at."""
@@ -109,22 +102,14 @@ def _levels_for_forced_missions(models: np.ndarray, costs: np.ndarray, actions: 
 
 
 @inner
-def _summed_up(
-    model: Any,
-    space: Any,
-    rates: np.ndarray,
-    log_rates: np.ndarray,
-    weight: np.ndarray,
-    mean: np.ndarray,
-    variance: np.ndarray,
-) -> tuple[float, float, float]:
+def _summed_up(model: Any, space: Any, rates: np.ndarray, belief: Any) -> tuple[float, float, float]:
     """A belief's exposure, log rate and variance."""
     rate = log_mean = log_square = damage = square = 0.0
     for node in range(len(rates)):
-        share = weight[node]
-        rate, damage = rate + share * rates[node], damage + share * mean[node]
-        log_mean, log_square = log_mean + share * log_rates[node], log_square + share * log_rates[node] ** 2
-        square += share * (mean[node] ** 2 + variance[node])
+        share, mean, log_rate = belief.weight[node], belief.mean[node], space.log_rates[node]
+        rate, damage = rate + share * rates[node], damage + share * mean
+        log_mean, log_square = log_mean + share * log_rate, log_square + share * log_rate**2
+        square += share * (mean**2 + belief.variance[node])
     gain, spread = max(damage - model.repair_damage_mean, 0.0), max(log_square - log_mean**2, 0.0)
     # After a surprise the damage can be more, and in more doubt, than its rate explains. Both count as the rate's.
     rate = max(rate, gain / space.exposures[-1])
@@ -140,31 +125,26 @@ def _action_costs(
     extras: Extras,
     values: BeliefValues,
     rates: np.ndarray,
-    log_rates: np.ndarray,
-    weights: np.ndarray,
-    means: np.ndarray,
-    variances: np.ndarray,
+    beliefs: np.ndarray,
     age: int,
 ) -> np.ndarray:
     """This month's regrets come from the whole belief, and the later ones from its three numbers."""
     model, space, levels = models[0], values.spaces[0], models[0].slowing_levels
     inspection, success = mission_cost(model, monthly, age)[0], monthly.success_chance[calendar_month(model, age)]
-    costs, actions = np.empty((len(weights), MISSIONS * levels)), np.empty((MISSIONS, levels))
+    costs, actions = np.empty((len(beliefs), MISSIONS * levels)), np.empty((MISSIONS, levels))
     prospects, blends, places = np.empty(costs.shape[1] + CHANCES), np.empty(2, BLEND), np.empty((2, levels), COLUMNS)
     doses, later = values.doses[calendar_month(model, age)], values.regrets[age + 1]
     place_exposure(space, 0.0, doses, places[0])
-    for blade in range(len(weights)):
-        own, prospects[:] = costs[blade], 0.0
+    for blade in range(len(beliefs)):
+        belief, own, prospects[:] = beliefs[blade], costs[blade], 0.0
         for node in range(len(rates)):
-            if weights[blade, node] > _NEGLIGIBLE:
-                mean, sd = means[blade, node], math.sqrt(variances[blade, node])
+            if belief.weight[node] > _NEGLIGIBLE:
+                mean, sd = belief.mean[node], math.sqrt(belief.variance[node])
                 for part in range(SLICES):
-                    damage, weight = slice_damage(model, mean, sd, part), weights[blade, node] * SLICE_WEIGHTS[part]
+                    damage, weight = slice_damage(model, mean, sd, part), belief.weight[node] * SLICE_WEIGHTS[part]
                     if weight > _NEGLIGIBLE:
                         add_prospects(model, extras, inspection, success, age, node, damage, weight, prospects)
-        exposure, log_rate, variance = _summed_up(
-            model, space, rates, log_rates, weights[blade], means[blade], variances[blade]
-        )
+        exposure, log_rate, variance = _summed_up(model, space, rates, belief)
         find_blends(model, space, exposure, log_rate, variance, blends)
         place_exposure(space, exposure, doses, places[1])
         value_actions(model, later, blends, places[1], places[0], prospects, success, actions)

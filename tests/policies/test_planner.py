@@ -64,7 +64,7 @@ def test_a_measurement_narrows_a_belief_without_moving_its_mean():
     def mean(by_row):
         return [blend["weights"][: blend["count"]] @ by_row[blend["rows"][: blend["count"]]] for blend in blends]
 
-    assert mean(rates) == pytest.approx([0.3, 0.3], rel=2e-3)
+    assert mean(rates) == pytest.approx([0.3, 0.3], rel=1e-3)
     # A deviation of 0.1 in a gain of 0.25 is a log variance of 0.16, the belief's own. So it halves that.
     assert mean(variances) == pytest.approx([0.16, 0.08], rel=1e-3)
 
@@ -105,8 +105,9 @@ def test_it_repairs_sooner_the_less_sure_it_is():
     def repairs_from(spread):
         weights = np.exp(-(np.log(rates / 0.15) ** 2) / 2 / spread**2)
         weights /= weights.sum()
-        means = 0.05 + (damage - 0.05) * rates / (weights @ rates)
-        costs = planner.costs_of(rates, np.tile(weights, (55, 1)), np.minimum(means, 1), 0 * means, 128)
+        beliefs = planner.start(55).beliefs
+        beliefs["weight"], beliefs["mean"] = weights, np.minimum(0.05 + (damage - 0.05) * rates / (weights @ rates), 1)
+        costs = planner.action_costs(beliefs, 128)
         return damage[(costs[:, 2] < costs[:, 0]).argmax(), 0]
 
     assert 0.1 < repairs_from(0.4) < repairs_from(0.05) - 0.03
