@@ -22,9 +22,9 @@ from lee_gym.advice.simulated_farm import FarmHabits
 from lee_gym.inspections.log import month_text
 from lee_gym.simulation.model import build_model
 from lee_gym.simulation.statistics import monthly_statistics
-from lee_gym.weather.fit import fit_records
 from lee_gym.weather.readers import read_records
 from lee_gym.weather.site import save_site
+from lee_gym.weather.site_fit import fit_records
 
 DATA = Path(os.environ.get("LEE_DATA", Path(__file__).parents[2] / "shared" / "data"))
 KNMI = sorted(DATA.glob("site/uurgeg_277_*.zip"))

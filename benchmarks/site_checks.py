@@ -11,14 +11,14 @@ import numpy as np
 
 from lee_gym.scenario_file import load_scenario
 from lee_gym.weather.access import gate_probabilities
-from lee_gym.weather.chains import BIN_CENTRES_M_S, step_deviation_m_s
-from lee_gym.weather.comparison import chain_autocorrelation, compare_months, wave_statistics
-from lee_gym.weather.fit import SiteFit, fit_records
+from lee_gym.weather.chain_fit import fit_wind
 from lee_gym.weather.readers import read_records
+from lee_gym.weather.records import month_of, monthly_means, seconds_of
+from lee_gym.weather.site_fit import SiteFit, fit_records
+from lee_gym.weather.site_statistics import chain_autocorrelation, compare_months, wave_statistics
 from lee_gym.weather.synthetic import MONTH_OF_HOUR, free_heights, map_by_month, step_months, synthetic_weather
-from lee_gym.weather.timeline import month_of, monthly_means, seconds_of
 from lee_gym.weather.wave_fit import fit_waves
-from lee_gym.weather.wind_fit import fit_wind
+from lee_gym.weather.wind_chain import BIN_CENTRES_M_S, step_deviation_m_s
 
 HUB_OVER_10M = 9**0.1
 YEARS = 500

@@ -27,8 +27,7 @@ from lee_gym.simulation.lives import Lives
 from lee_gym.simulation.model import Model, build_model
 from lee_gym.units import STEPS_PER_YEAR
 from lee_gym.weather.site import load_site, save_site
-from lee_gym.weather.sources.choice import open_source
-from lee_gym.weather.sources.draw import draw_years
+from lee_gym.weather.sources.source import draw_years, open_source
 
 LEE = str(Path(sys.executable).with_name("lee"))
 CALENDAR_RULES = ["tbr-4", "tbr-6", "tbr-8", "tbr-10", "tbr-12", "tbr-14", "sm-12"]

@@ -17,12 +17,11 @@ from lee_gym.blade.turbine import load_turbine
 from lee_gym.evaluation.forecast import run_forecast
 from lee_gym.simulation.model import build_model
 from lee_gym.simulation.unattended import run_unattended
-from lee_gym.weather.fit import SiteFit, fit_records
-from lee_gym.weather.pairing import on_ten_minutes
 from lee_gym.weather.readers import read_records
-from lee_gym.weather.records import Records, Series
+from lee_gym.weather.records import Records, Series, seconds_of
 from lee_gym.weather.site import Site, save_site
-from lee_gym.weather.timeline import seconds_of
+from lee_gym.weather.site_fit import SiteFit, fit_records
+from lee_gym.weather.wind_with_rain import on_ten_minutes
 
 DATA, FOLDER = Path(sys.argv[1]), tempfile.TemporaryDirectory()
 STATIONS = {"Lauwersoog": "uurgeg*", "Papa": "papa*"}

@@ -10,10 +10,10 @@ from ..errors import InputError
 from ..inspections.log import month_text, months_of
 from ..simulation.statistics import MonthlyStatistics
 from ..units import STEP_SECONDS
-from ..weather.pairing import on_ten_minutes
 from ..weather.readers import ReadOptions, read_records, summarise
-from ..weather.selection import at_height, select_records
 from ..weather.site import load_site
+from ..weather.site_fit import at_height, select_records
+from ..weather.wind_with_rain import on_ten_minutes
 
 CLIMATE_YEARS = 5  # records this long say themselves what an average year is
 _RECORDED_SD = 0.3  # of a recorded month's dose, over the climate's: a gauge stands elsewhere, and hours hide showers

@@ -6,8 +6,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, cast
 
 from ..blade.coating_fit import CoatingFit, Endpoint, Response, extrapolation_warning, fit_erosion_curve
-from ..blade.columns import Reading
 from ..blade.erosion_tests import ErosionTests, Rig, read_erosion_tests
+from ..blade.measures import Reading
 from ..blade.turbine import load_turbine
 from ..errors import InputError
 from ..files.atomic import check_output

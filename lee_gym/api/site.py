@@ -12,10 +12,10 @@ from ..scenario_file import ScenarioLike, load_scenario
 from ..terminal import finite_or_none, print_table
 from ..units import MONTH_NAMES, SEVERITIES
 from ..weather.access import access_probabilities
-from ..weather.comparison import Pair, compare_months
-from ..weather.fit import SiteFit, fit_records
 from ..weather.readers import read_records, summarise
 from ..weather.site import check_height, check_shear, load_site, save_site
+from ..weather.site_fit import SiteFit, fit_records
+from ..weather.site_statistics import Pair, compare_months
 from .inputs import TablesLike, WeatherKeywords, read_options
 from .result import FilePath, Result, Rows, check_plot, issue_warnings
 from .weather import reading_warnings

@@ -4,9 +4,8 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from ..blade.build import Built, assemble_turbine
-from ..blade.columns import Reading
-from ..blade.inputs import TurbineInputs
+from ..blade.build import Built, TurbineInputs, assemble_turbine
+from ..blade.measures import Reading
 from ..blade.power_tables import annual_energy_mwh, binned_curve, full_erosion_loss_percent
 from ..blade.turbine import save_turbine
 from ..files.atomic import check_output

@@ -1,24 +1,21 @@
 """From a user's files to a turbine: by BEM where the blade is known, and from a power curve where it is not."""
 
+from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ..errors import InputError, check_integer, check_number
-from .aerodyn_deck import read_deck
-from .bem import Rotor
-from .blade_files import Blade, read_blade, read_polar, read_polars
-from .columns import Reading
+from .aerodynamics import Rotor, SpeedLaw, eroded_polar, operating_curve
+from .blade_files import Blade, read_blade, read_deck, read_polar, read_polars
 from .curve_files import PowerCurve, read_power_curve, read_rotor_curve
-from .inputs import TurbineInputs, check_route
-from .operation import SpeedLaw, operating_curve
-from .other_formats import naming_other_formats
-from .polars import eroded_polar
+from .measures import Reading, naming_other_formats
 from .power_tables import (
     ERODING_FROM,
+    REFERENCE_MEAN_WIND_M_S,
     Control,
     PowerTables,
     bem_tables,
@@ -29,12 +26,64 @@ from .power_tables import (
 from .turbine import MAX_POWER_KW, MAX_TIP_SPEED_M_S, Turbine, check_wind_range
 from .windio import read_windio
 
+_ONLY_FOR_BEM = (
+    "hub_radius_m", "polars", "eroded_polars", "airfoils", "rated_kw", "efficiency", "blades", "cone_deg", "tilt_deg",
+)  # fmt: skip
+
 _USUAL_WIND_RANGE_M_S = (3.0, 25.0)
 _USUAL_EFFICIENCY = 0.95
 _GEARED_GENERATOR_EFFICIENCY = 0.98  # ours
 _CURVE_SHORTFALL_M_S = 1  # how far a curve's end value may be held to reach cut-in or cut-out
 _MAX_POLAR_SCALE = 5
 _MAX_LOST_SHARE = 0.5
+
+
+@dataclass(frozen=True)
+class TurbineInputs:
+    """The flags of ``lee turbine build``; see docs/turbine.md. What is None comes from the files, or is usual."""
+
+    windio: Path | None = None
+    blade: Path | None = None
+    power_curve: Path | None = None
+    rotor_speed: Path | None = None
+    hub_height_m: float | None = None
+    rotor_diameter_m: float | None = None
+    cut_in_m_s: float | None = None
+    cut_out_m_s: float | None = None
+    full_erosion_loss_percent: float | None = None
+    mean_wind_m_s: float = REFERENCE_MEAN_WIND_M_S
+    hub_radius_m: float | None = None
+    polars: Path | None = None  # by default the blade's own
+    eroded_polars: Path | None = None
+    airfoils: Sequence[str] | None = None
+    rated_kw: float | None = None
+    efficiency: float | None = None
+    blades: int | None = None
+    cone_deg: float | None = None
+    tilt_deg: float | None = None
+    tip_station: bool = False
+    source: str = ""
+
+    def filled(self, **figures: Any) -> "TurbineInputs":
+        """With these figures wherever none is given yet."""
+        return replace(self, **{name: value for name, value in figures.items() if getattr(self, name) is None})
+
+
+def check_route(inputs: TurbineInputs) -> None:
+    check_number("--mean-wind", inputs.mean_wind_m_s, 3, 20)
+    if inputs.full_erosion_loss_percent is not None:
+        check_number("--full-erosion-loss, in percent,", inputs.full_erosion_loss_percent, 0.1, 25)
+        if inputs.eroded_polars is not None:
+            raise InputError("--eroded-polars settle the loss; leave out --full-erosion-loss")
+    if inputs.windio is not None and (inputs.blade or inputs.polars or inputs.airfoils):
+        raise InputError("--windio brings its blade and polars; leave out --blade, --polars and --airfoils")
+    if inputs.windio is None and inputs.blade is None:
+        if any(getattr(inputs, name) is not None for name in _ONLY_FOR_BEM):
+            raise InputError(
+                "polars, airfoils, hub radius, rated power, efficiency, blades, cone and tilt need --blade"
+            )
+        if inputs.power_curve is None or inputs.full_erosion_loss_percent is None:
+            raise InputError("give --windio, or either --blade or --power-curve with --full-erosion-loss")
 
 
 class Built(NamedTuple):

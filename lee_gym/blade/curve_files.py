@@ -12,9 +12,17 @@ from ..files.cells import TEXT
 from ..files.encodings import decoded
 from ..files.tables import Table
 from ..files.text import unpack
-from .bem import AIR_DENSITY_KG_M3
-from .columns import ANGLE_UNITS, RPM_UNITS, SPEED_UNITS, Measure, Reading, read_quantities, rising_rows
-from .other_formats import naming_other_formats
+from .aerodynamics import AIR_DENSITY_KG_M3
+from .measures import (
+    ANGLE_UNITS,
+    RPM_UNITS,
+    SPEED_UNITS,
+    Measure,
+    Reading,
+    naming_other_formats,
+    read_quantities,
+    rising_rows,
+)
 from .turbine import MAX_POWER_KW
 
 _WIND = Measure(

@@ -11,7 +11,7 @@ import numpy as np
 from ..errors import InputError, check_number
 from ..files.cells import TEXT, listed, shown
 from ..files.tables import Table, plain_name, split_unit
-from .columns import LENGTH_UNITS, RPM_UNITS, SPEED_UNITS, Measure, Reading, heading_words, read_quantities
+from .measures import LENGTH_UNITS, RPM_UNITS, SPEED_UNITS, Measure, Reading, heading_words, read_quantities
 
 _PER_AREA = {
     f"{count}{spelling}".format(side): factor

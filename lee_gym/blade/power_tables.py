@@ -1,17 +1,21 @@
-"""Clean power and the loss per station and damage level, from BEM or from a power curve alone."""
+"""Power by wind speed: clean, eroded and slowed. By BEM where the blade is known, or else from a power curve."""
 
 import math
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
-from scipy.optimize import brentq
 
 from ..errors import InputError, check_number
 from ..units import DAMAGE_LEVELS, WIND_BIN_M_S, WIND_BINS
-from .bem import Rotor, element_power_kw
-from .slowed_power import bem_slowed_kw
+from .aerodynamics import Rotor, element_power_kw
+
+SPEED_LIMITS = 12  # evenly spaced, from just under the top speed down to the turbine's minimum
+_PITCHES_DEG = np.arange(-4.0, 41.0)
+_RATIOS = 40
+_STALL_EXPONENT = 1.5  # ours: both shipped blades keep more than this by BEM, over a year's winds
 
 STATIONS = 6
 ERODING_FROM = 2 / 3  # of the tip radius
@@ -21,6 +25,44 @@ _PLATEAU = 0.995  # of a power curve's maximum
 _POINTS_PER_BIN = 5
 WIND_M_S = (np.arange(WIND_BINS * _POINTS_PER_BIN) + 0.5) * WIND_BIN_M_S / _POINTS_PER_BIN
 _LEVELS = np.linspace(0, 1, DAMAGE_LEVELS)
+
+
+def speed_limits(rotor_speeds: np.ndarray) -> np.ndarray:
+    """The limits, falling, of a rotor that runs at these speeds."""
+    return np.linspace(rotor_speeds.max(), rotor_speeds[rotor_speeds > 0].min(), SPEED_LIMITS + 1)[1:]
+
+
+def _held(available_kw: np.ndarray, power_kw: np.ndarray, slowed: np.ndarray, rotor_rad_s: np.ndarray) -> np.ndarray:
+    """Torque stays within its rated value, and a limit that the rotor does not reach changes nothing."""
+    by_torque = power_kw.max() * slowed / rotor_rad_s.max()
+    return np.where(slowed < rotor_rad_s, np.clip(available_kw, 0, np.minimum(by_torque, power_kw)), power_kw)
+
+
+def bem_slowed_kw(
+    rotor: Rotor, efficiency: float, wind_m_s: np.ndarray, rotor_rad_s: np.ndarray, power_kw: np.ndarray
+) -> np.ndarray:
+    """(limits, winds): power at the best pitch, given the usual speed and power at each wind."""
+    slowed = np.minimum(rotor_rad_s, speed_limits(rotor_rad_s)[:, None])
+    # Power over the cube of the wind depends on the ratio of the speeds alone, so one sweep serves every wind.
+    ratios = np.geomspace((slowed / wind_m_s).min(), (slowed / wind_m_s).max(), _RATIOS)
+    best_kw = np.zeros(_RATIOS)
+    for pitch in _PITCHES_DEG:
+        with suppress(ArithmeticError):  # a pitch at which the rotor is no turbine
+            shaft_kw = element_power_kw(rotor, np.ones(_RATIOS), ratios, np.full(_RATIOS, pitch)).sum(axis=1)
+            best_kw = np.maximum(best_kw, shaft_kw)
+    return _held(
+        efficiency * np.interp(slowed / wind_m_s, ratios, best_kw) * wind_m_s**3, power_kw, slowed, rotor_rad_s
+    )
+
+
+def approximate_slowed_kw(rotor_rad_s: np.ndarray, power_kw: np.ndarray) -> np.ndarray:
+    """The same without a blade. Power falls faster than speed does, as if the blade began to stall at once.
+
+    ``rotor_rad_s`` is (winds, points across each wind's bin), so that a limit which binds in part of a bin has a cost.
+    """
+    slowed = np.minimum(rotor_rad_s, speed_limits(rotor_rad_s)[:, None, None])
+    share = np.divide(slowed, rotor_rad_s, out=np.ones_like(slowed), where=rotor_rad_s > 0)
+    return _held(power_kw[:, None] * share**_STALL_EXPONENT, power_kw[:, None], slowed, rotor_rad_s).mean(axis=2)
 
 
 @dataclass(frozen=True, eq=False)
@@ -135,6 +177,7 @@ def scaled_to_loss(
     tables_at: Callable[[float], PowerTables], max_scale: float, loss_percent: float, mean_wind_m_s: float
 ) -> PowerTables:
     """The tables at the scale, from 0 to ``max_scale``, where full erosion costs ``loss_percent`` of annual energy."""
+    from scipy.optimize import brentq  # slow to import, and opening a turbine does not need it
 
     def excess(scale: float) -> float:
         tables = tables_at(scale)

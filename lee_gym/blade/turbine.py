@@ -9,7 +9,7 @@ import numpy as np
 from ..errors import InputError, check_number
 from ..files.stored import locate, read_stored, write_stored
 from ..units import DAMAGE_LEVELS, MAX_STATIONS, WIND_BIN_M_S, WIND_BINS
-from .slowed_power import SPEED_LIMITS
+from .power_tables import SPEED_LIMITS
 
 FORMAT_VERSION = 2  # version 1 has no power at reduced speed
 MAX_TIP_SPEED_M_S = 200

@@ -12,10 +12,9 @@ from scipy.interpolate import PchipInterpolator
 from ..errors import InputError
 from ..files.encodings import decoded
 from ..files.limits import check_file
+from .aerodynamics import SpeedLaw, full_polar
 from .blade_files import MAX_BLADE_POINTS, Blade
-from .columns import Reading
-from .operation import SpeedLaw
-from .polars import full_polar
+from .measures import Reading
 
 _MAX_BYTES = 2**24
 _MAX_DEPTH = 40

@@ -5,7 +5,7 @@ import numpy as np
 from ..logistics.vessels import STEP_HOURS
 from ..logistics.windows import calm_steps, shift_windows
 from ..units import STEPS_PER_HOUR
-from ..weather.sources.draw import Source, draw_years
+from ..weather.sources.source import Source, draw_years
 from ..weather.synthetic import HOURS_PER_YEAR, HourlyWeather
 from .farm import Farm
 from .growth import Loads

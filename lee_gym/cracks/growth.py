@@ -20,8 +20,8 @@ from ..errors import InputError
 from ..files.tables import Problem, read_table
 from ..files.yaml_files import Fields
 from ..units import DAYS_IN_MONTH, WIND_BIN_M_S
-from ..weather.chains import BIN_CENTRES_M_S
 from ..weather.site import Site
+from ..weather.wind_chain import BIN_CENTRES_M_S
 
 FITTED_GROWTH_SCALE = 0.3611  # from `lee cracks calibrate`
 

@@ -13,8 +13,7 @@ from ..evaluation.metrics import Estimate, Sample
 from ..logistics.events import Event
 from ..terminal import finite_or_none
 from ..weather.site import Site
-from ..weather.sources.choice import open_source
-from ..weather.sources.draw import Source
+from ..weather.sources.source import Source, open_source
 from ..weather.synthetic import HOURS_PER_YEAR
 from .farm import Farm
 from .farm_life import Life, run_farm_life

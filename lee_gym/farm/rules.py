@@ -9,7 +9,7 @@ from ..scenario_farm import BLADES
 from ..simulation.farm.layout import TEAMS, Orders
 from ..simulation.farm.lives import FarmView
 from ..simulation.farm.model import FarmModel
-from ..weather.sources.layout import DAYS
+from ..weather.sources.tape import DAYS
 
 _SUMMER_MONTHS = 4  # of the season: the round takes the first, and the repairs are meant to fit the others
 

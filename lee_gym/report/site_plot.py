@@ -6,9 +6,9 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from ..units import MONTH_NAMES, STEPS_PER_DAY, STEPS_PER_HOUR, WIND_BIN_M_S
-from ..weather import comparison
-from ..weather.chains import BIN_CENTRES_M_S
-from ..weather.fit import SiteFit
+from ..weather import site_statistics
+from ..weather.site_fit import SiteFit
+from ..weather.wind_chain import BIN_CENTRES_M_S
 from .style import new_figure
 
 _RECORDS: dict[str, Any] = {"label": "records", "marker": "o", "markersize": 4, "linestyle": "none", "zorder": 3}
@@ -21,21 +21,21 @@ _MONTHLY = {
 }
 
 
-def site_figure(fit: SiteFit, months: dict[str, comparison.Pair]) -> Figure:
+def site_figure(fit: SiteFit, months: dict[str, site_statistics.Pair]) -> Figure:
     """Draw the monthly statistics of ``compare_months``, and the wind's distribution and persistence."""
     rows = 2 if fit.waves is None else 4
     figure, (shares, memory, *axes) = new_figure(rows, 2, (10, 2.9 * rows))
 
-    recorded, made = comparison.compare_wind_shares(fit)
+    recorded, made = site_statistics.compare_wind_shares(fit)
     shares.plot(BIN_CENTRES_M_S, recorded / WIND_BIN_M_S, **_RECORDS)
     shares.plot(BIN_CENTRES_M_S, made / WIND_BIN_M_S, label="synthetic")
     shares.set(title=f"Wind at {fit.site.height_m:g} m", xlabel="m/s", ylabel="density, s/m", ylim=(0, None))
     shares.legend(frameon=False)
 
-    lags_s, correlations = comparison.recorded_autocorrelation(fit.wind, 2 * 86400)
+    lags_s, correlations = site_statistics.recorded_autocorrelation(fit.wind, 2 * 86400)
     memory.plot(lags_s / 3600, correlations, **_RECORDS)
     hours = np.arange(1, 2 * STEPS_PER_DAY + 1) / STEPS_PER_HOUR
-    memory.plot(hours, comparison.chain_autocorrelation(fit.site, len(hours)))
+    memory.plot(hours, site_statistics.chain_autocorrelation(fit.site, len(hours)))
     memory.set(title="Persistence of the 10-minute wind chains", xlabel="lag, hours", ylabel="autocorrelation")
 
     for axis, (name, pair) in zip(axes, months.items(), strict=False):

@@ -11,9 +11,8 @@ import numpy as np
 
 from ..jit import kernel
 from ..units import WIND_BINS
-from ..weather.sources.draw import Source, draw_month, start_weather
-from ..weather.sources.layout import MONTH, STATE, Tape
-from ..weather.sources.month import wet_steps
+from ..weather.sources.source import Source, draw_month, start_weather
+from ..weather.sources.tape import MONTH, STATE, Tape, wet_steps
 from .layout import RAIN_CLASSES, SENSED
 from .sensing import sense_rain
 

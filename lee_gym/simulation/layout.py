@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from ..blade.slowed_power import SPEED_LIMITS
+from ..blade.power_tables import SPEED_LIMITS
 from ..scenario import MAX_LIFE_MONTHS, Scenario
 from ..units import DAMAGE_LEVELS, MAX_SLOWING_LEVELS, MAX_STATIONS, SEVERITIES, STEPS_PER_DAY, WIND_BINS
-from ..weather.sources.layout import MONTH, STATE, WINDOW_LIMITS, record
+from ..weather.sources.tape import MONTH, STATE, WINDOW_LIMITS, record
 
 NO_MISSION, NO_WEATHER, NO_WINDOW, ABORTED, SUCCESS = range(5)
 OUTCOME_NAMES = ("none", "no_weather", "no_window", "aborted", "success")

@@ -8,8 +8,7 @@ from ..actions import INSPECT, OPERATE, REPAIR
 from ..jit import borrowing, inner
 from ..random_bits import GATES, MEASUREMENT, REPAIR_QUALITY, bits, stream, truncated_normal, uniform
 from ..units import SEVERITIES
-from ..weather.sources.layout import Tape
-from ..weather.sources.month import WINDOW, look_for_window
+from ..weather.sources.tape import WINDOW, Tape, look_for_window
 from .clock import calendar_month
 from .estimator import note_mission
 from .layout import NO_MISSION, NO_WEATHER, SUCCESS

@@ -6,19 +6,16 @@ from typing import Any
 
 import numpy as np
 
-from ..blade.erosion import relative_wind_terms, station_terms, swept_rain_s, wind_terms
-from ..blade.power_tables import WIND_M_S
-from ..blade.slowed_power import approximate_slowed_kw, speed_limits
+from ..blade.coating import relative_wind_terms, station_terms, swept_rain_s, wind_terms
+from ..blade.power_tables import WIND_M_S, approximate_slowed_kw, speed_limits
 from ..blade.turbine import Turbine, load_turbine
 from ..files.stored import locate
 from ..scenario import MAX_LIFE_MONTHS, DropVelocity, Scenario, Slowing
 from ..units import STEP_SECONDS, WIND_BINS
 from ..weather.access import access_probabilities
-from ..weather.chains import wind_bin
 from ..weather.site import load_site
-from ..weather.sources.choice import open_source
-from ..weather.sources.draw import Source
-from ..weather.sources.windows import window_limits, window_shares
+from ..weather.sources.source import Source, open_source, window_limits, window_shares
+from ..weather.wind_chain import wind_bin
 from .front import Front
 from .layout import MODEL, NO_WEATHER
 

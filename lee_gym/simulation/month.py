@@ -12,9 +12,8 @@ import numpy as np
 from ..actions import MISSIONS
 from ..jit import borrowing, inner, kernel
 from ..units import STEPS_PER_HOUR
-from ..weather.sources.draw import draw_month, start_weather
-from ..weather.sources.layout import Tape
-from ..weather.sources.month import sum_over_steps
+from ..weather.sources.source import draw_month, start_weather
+from ..weather.sources.tape import Tape, sum_over_steps
 from .estimator import note_month, observe, start_estimate
 from .layout import SCRATCH
 from .mission import run_mission

@@ -11,8 +11,7 @@ import numpy as np
 from ..jit import borrowing
 from ..random_bits import SENSOR, stream, uniform
 from ..units import STEPS_PER_DAY, STEPS_PER_HOUR, WIND_BINS
-from ..weather.sources.layout import Tape
-from ..weather.sources.month import stretch_steps, wet_steps, wind_bin_at
+from ..weather.sources.tape import Tape, stretch_steps, wet_steps, wind_bin_at
 from .layout import RAIN_EDGES_MM_PER_H
 
 _EDGES = RAIN_EDGES_MM_PER_H.astype(np.float32)

@@ -7,9 +7,8 @@ import numpy as np
 
 from ..jit import kernel
 from ..units import WIND_BINS
-from ..weather.sources.draw import draw_month
-from ..weather.sources.layout import Tape
-from ..weather.sources.month import sum_over_rain, wet_steps
+from ..weather.sources.source import draw_month
+from ..weather.sources.tape import Tape, sum_over_rain, wet_steps
 from .clock import calendar_month
 from .layout import SCRATCH
 from .lives import Lives

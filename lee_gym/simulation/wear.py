@@ -13,8 +13,7 @@ import numpy as np
 
 from ..jit import borrowing, inner
 from ..units import DAMAGE_LEVELS
-from ..weather.sources.layout import Tape
-from ..weather.sources.month import steps_to_reach, sum_over_rain, sum_over_steps
+from ..weather.sources.tape import Tape, steps_to_reach, sum_over_rain, sum_over_steps
 
 _TOP_LEVEL = DAMAGE_LEVELS - 1
 

@@ -11,14 +11,15 @@ import numpy as np
 from ..errors import InputError, check_number
 from ..files.stored import locate, read_stored, write_stored
 from ..units import DAYS_IN_MONTH, WIND_BINS
-from .chains import BIN_CENTRES_M_S, running_shares, scaled_transitions
 from .checked_arrays import freeze_array
-from .slow_wind import SlowWind
-from .waves import WaveModel
+from .waves import SlowWind, WaveModel
+from .wind_chain import BIN_CENTRES_M_S, running_shares, scaled_transitions
 from .years import Years
 
 FORMAT_VERSION = 2
 MAX_RECORDED_YEARS = 100
+# Impingement is intensity over the drops' speed, which itself grows about as intensity ** 0.17.
+IMPINGEMENT_EXPONENT = 0.83
 
 
 def check_height(name: str, height_m: object) -> float:

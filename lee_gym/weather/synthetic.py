@@ -6,10 +6,10 @@ from typing import NamedTuple
 import numpy as np
 
 from ..errors import InputError, check_integer, check_seed
-from ..units import DAYS_IN_MONTH, STEP_SECONDS, STEPS_PER_HOUR, WIND_BIN_M_S, WIND_BINS
-from .site import Site
-from .slow_wind import NORMAL_SCORES, SlowWind, run_slow_wind
-from .waves import WaveModel, run_network
+from ..units import DAYS_IN_MONTH, STEP_SECONDS, STEPS_PER_DAY, STEPS_PER_HOUR, WIND_BIN_M_S, WIND_BINS
+from .site import IMPINGEMENT_EXPONENT, Site
+from .waves import NORMAL_SCORES, SlowWind, WaveModel, run_network, run_slow_wind
+from .wind_chain import wind_bin
 from .years import Years
 
 HOURS_PER_YEAR = 8760
@@ -19,6 +19,8 @@ POOL_YEARS = 200  # behind `weather: synthetic` and the derived access tables
 NO_WAVES = "the site has no wave model: fit it again with a file of wave heights among the records"
 SCORES_BY_MONTH = np.tile(NORMAL_SCORES, (12, 1))
 _SPIN_UP_S = 20 * 86400
+
+_WETTEST_SHARE = 0.95
 
 
 class HourlyWeather(NamedTuple):
@@ -40,8 +42,6 @@ def synthetic_weather(site: Site, years: int, seed: int) -> HourlyWeather:
 
 def synthetic_years(site: Site, waves: bool) -> Years:
     """The fixed pool of 10-minute years behind ``weather: synthetic``."""
-    from .synthetic_rain import synthetic_rain  # loads scipy's filters
-
     wind_random, wave_random, rain_random = np.random.default_rng(0).spawn(3)
     scores, step_s = _scores(site, POOL_YEARS, wind_random)
     scores = _ranked(scores, np.ones(scores.shape, bool), step_s)  # or the pool's luck would be every life's
@@ -143,3 +143,50 @@ def _every(wanted_s: int, runs: np.ndarray, step_s: int) -> np.ndarray:
     """Each run's year at another step, as float32."""
     wanted, given = np.arange(0, HOURS_PER_YEAR * 3600, wanted_s), _run_seconds(step_s)
     return np.array([np.interp(wanted, given, run).astype(np.float32) for run in runs])
+
+
+def synthetic_rain(site: Site, wind_m_s: np.ndarray, random: np.random.Generator) -> np.ndarray:
+    """Intensities in mm/h for (years, 52560) winds. Over all years, each month has the site's total.
+
+    It rains while a hidden, persistent normal score is high enough, and how high that is depends on the wind. A second
+    score ranks the intensity, and forgets its past in about the length of a spell.
+    """
+    from scipy.special import log_ndtr, ndtri
+
+    rain = np.zeros(wind_m_s.shape, np.float32)
+    ends = np.cumsum(DAYS_IN_MONTH) * STEPS_PER_DAY
+    for month, (first, end) in enumerate(zip(np.append(0, ends[:-1]), ends, strict=True)):
+        share, bins = site.wet_share[month], wind_bin(wind_m_s[:, first:end])
+        if share == 0:
+            continue
+        wanted = share * (np.ones(WIND_BINS) if site.rain_by_wind is None else site.rain_by_wind[month])
+        chance = np.minimum(wanted, _WETTEST_SHARE)
+        # Where it cannot rain more often, it rains harder.
+        harder = np.maximum(wanted / _WETTEST_SHARE, 1) ** (1 / IMPINGEMENT_EXPONENT)
+        memory = _memory(min(share, _WETTEST_SHARE), site.rain_stop[month])
+        wet = _persistent(random, bins.size, memory).reshape(bins.shape) < ndtri(chance)[bins]
+        weibull = (-log_ndtr(_persistent(random, int(wet.sum()), 1 - site.rain_stop[month]))) ** (
+            1 / site.rain_shape[month]
+        )
+        intensity = weibull * harder[bins[wet]]
+        total = site.rain_mm[month] * STEPS_PER_HOUR * len(rain)
+        rain[:, first:end][wet] = intensity * (total / max(intensity.sum(), 1e-300))
+    return rain
+
+
+def _memory(wet_share: float, stop_chance: float) -> float:
+    """The score's correlation from step to step at which spells end as often as the site's."""
+    from scipy.optimize import brentq
+    from scipy.special import ndtri, owens_t
+
+    def excess(memory: float) -> float:
+        return 2 * owens_t(ndtri(wet_share), np.sqrt((1 - memory) / (1 + memory))) / wet_share - stop_chance
+
+    return 0.0 if excess(0) <= 0 else min(brentq(excess, 0, 1), 0.9999)
+
+
+def _persistent(random: np.random.Generator, steps: int, memory: float) -> np.ndarray:
+    from scipy.signal import lfilter
+
+    noise = random.standard_normal(steps + 1)
+    return lfilter([np.sqrt(1 - memory**2)], [1, -memory], noise[1:], zi=memory * noise[:1])[0] if steps else noise[:0]

@@ -4,8 +4,15 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from lee_gym.blade.bem import Rotor, axial_gain, element_power_kw
-from lee_gym.blade.polars import ANGLES_DEG, MAX_DRAG, eroded_polar, full_polar
+from lee_gym.blade.aerodynamics import (
+    ANGLES_DEG,
+    MAX_DRAG,
+    Rotor,
+    axial_gain,
+    element_power_kw,
+    eroded_polar,
+    full_polar,
+)
 from lee_gym.blade.power_tables import Control, bem_tables
 from lee_gym.errors import InputError
 

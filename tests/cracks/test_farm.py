@@ -13,7 +13,7 @@ from lee_gym.cracks.strategies import FixedInterval, RiskBased
 from lee_gym.cracks.study import PUBLISHED_INTERVAL, CrackStudy, Stream, mean_of
 from lee_gym.errors import InputError
 from lee_gym.weather.site import load_site
-from lee_gym.weather.sources.choice import open_source
+from lee_gym.weather.sources.source import open_source
 from lee_gym.weather.synthetic import HourlyWeather
 
 YEAR = 8760

@@ -16,7 +16,7 @@ from lee_gym.farm.simulate import run_lives
 from lee_gym.simulation.farm.layout import PART_NAMES
 from lee_gym.simulation.farm.lives import FarmLives
 from lee_gym.simulation.lives import Lives
-from lee_gym.weather.sources.draw import draw_years
+from lee_gym.weather.sources.source import draw_years
 
 
 def costs(batch):

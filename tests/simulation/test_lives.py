@@ -11,8 +11,7 @@ from lee_gym.simulation.layout import NO_WINDOW, SUCCESS
 from lee_gym.simulation.lives import Lives
 from lee_gym.simulation.model import build_model
 from lee_gym.weather.site import load_site, save_site
-from lee_gym.weather.sources.choice import open_source
-from lee_gym.weather.sources.draw import draw_years
+from lee_gym.weather.sources.source import draw_years, open_source
 
 DAYS = (31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31)
 

@@ -11,7 +11,7 @@ from lee_gym.blade.turbine import load_turbine, save_turbine
 from lee_gym.simulation.lives import Lives
 from lee_gym.simulation.model import build_model
 from lee_gym.weather.site import load_site, save_site
-from lee_gym.weather.sources.draw import draw_years
+from lee_gym.weather.sources.source import draw_years
 from lee_gym.weather.years import Years
 
 DAYS = (31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31)

@@ -9,13 +9,12 @@ import pandas as pd
 import pytest
 
 from lee_gym import InputError, evaluate, load_scenario
-from lee_gym.blade.power_tables import WIND_M_S, weibull_bin_shares
-from lee_gym.blade.slowed_power import approximate_slowed_kw
+from lee_gym.blade.power_tables import WIND_M_S, approximate_slowed_kw, weibull_bin_shares
 from lee_gym.blade.turbine import load_turbine, save_turbine
 from lee_gym.evaluation.slowing import SlowingStudy
 from lee_gym.simulation.lives import Lives
 from lee_gym.simulation.model import build_model
-from lee_gym.weather.sources.draw import draw_years
+from lee_gym.weather.sources.source import draw_years
 
 DAYS = (31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31)
 STORED = Path(__file__).parents[1] / "stored"

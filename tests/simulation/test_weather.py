@@ -7,14 +7,13 @@ from hypothesis import strategies as st
 from scipy import stats
 
 from lee_gym import load_scenario
-from lee_gym.blade.erosion import swept_rain_s
+from lee_gym.blade.coating import swept_rain_s
 from lee_gym.random_bits import bits, truncated_normal
 from lee_gym.simulation.model import build_model
 from lee_gym.simulation.statistics import monthly_statistics
 from lee_gym.weather.site import load_site
-from lee_gym.weather.sources.choice import open_source
-from lee_gym.weather.sources.draw import draw_years
-from lee_gym.weather.sources.tables import alias_tables, rain_classes
+from lee_gym.weather.sources.markov import alias_tables, rain_classes
+from lee_gym.weather.sources.source import draw_years, open_source
 
 
 def test_generator_gives_splitmix64s_published_sequence():

@@ -5,13 +5,11 @@ import numpy as np
 import pytest
 
 from lee_gym.errors import InputError
-from lee_gym.weather.comparison import chain_autocorrelation
-from lee_gym.weather.fit import fit_records
-from lee_gym.weather.pairing import fit_rain_by_wind, recorded_years
-from lee_gym.weather.rain_fit import fit_rain
-from lee_gym.weather.records import Records, Series
-from lee_gym.weather.timeline import month_of
-from lee_gym.weather.wind_fit import fit_wind
+from lee_gym.weather.chain_fit import fit_rain, fit_wind
+from lee_gym.weather.records import Records, Series, month_of
+from lee_gym.weather.site_fit import fit_records
+from lee_gym.weather.site_statistics import chain_autocorrelation
+from lee_gym.weather.wind_with_rain import fit_rain_by_wind, recorded_years
 
 HOURS = 8760
 

@@ -9,9 +9,9 @@ from safetensors.numpy import load_file
 
 from lee_gym.errors import InputError
 from lee_gym.files.stored import locate, write_stored
-from lee_gym.weather.chains import running_shares, transitions_from_pairs
 from lee_gym.weather.site import load_site, save_site
 from lee_gym.weather.synthetic import synthetic_weather
+from lee_gym.weather.wind_chain import running_shares, transitions_from_pairs
 from lee_gym.weather.years import Years
 
 FINO1 = load_site("fino1")

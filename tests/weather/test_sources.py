@@ -7,10 +7,8 @@ import pytest
 
 from lee_gym.errors import InputError
 from lee_gym.weather.site import load_site
-from lee_gym.weather.sources.blocks import mean_block_days
-from lee_gym.weather.sources.choice import open_source
-from lee_gym.weather.sources.draw import draw_years
-from lee_gym.weather.sources.windows import window_limits, window_shares
+from lee_gym.weather.sources.resampling import mean_block_days
+from lee_gym.weather.sources.source import draw_years, open_source, window_limits, window_shares
 from lee_gym.weather.synthetic import MONTH_OF_HOUR
 from lee_gym.weather.years import Years
 

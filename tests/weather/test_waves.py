@@ -7,12 +7,11 @@ import pytest
 
 from lee_gym.errors import InputError
 from lee_gym.weather.access import access_probabilities, gate_probabilities
-from lee_gym.weather.comparison import wave_statistics
 from lee_gym.weather.records import Series
 from lee_gym.weather.site import load_site
+from lee_gym.weather.site_statistics import wave_statistics
 from lee_gym.weather.synthetic import MONTH_OF_HOUR, synthetic_weather
-from lee_gym.weather.wave_fit import fit_waves
-from lee_gym.weather.wave_training import WEIGHTS, Stretches, run_stretches
+from lee_gym.weather.wave_fit import WEIGHTS, Stretches, fit_waves, run_stretches
 from lee_gym.weather.waves import run_network
 
 FINO1 = load_site("fino1")

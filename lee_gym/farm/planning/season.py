@@ -8,7 +8,7 @@ import numpy as np
 from ...jit import borrowing, kernel
 from ...simulation.farm.layout import MAJOR, MINOR, TEAMS
 from ...simulation.farm.model import FarmModel
-from ...weather.sources.layout import DAYS
+from ...weather.sources.tape import DAYS
 from .gains import Gains
 from .prices import crew_cost
 

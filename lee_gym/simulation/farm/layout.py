@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...units import MAX_STATIONS
-from ...weather.sources.layout import STATE, record
+from ...weather.sources.tape import STATE, record
 
 DRONES, TEAMS = range(2)
 

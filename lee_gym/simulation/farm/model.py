@@ -14,7 +14,7 @@ from ...scenario import Scenario
 from ...scenario_farm import BLADES, FarmSection
 from ...scenario_file import ScenarioLike, load_scenario
 from ...units import DAYS_IN_MONTH, STEPS_PER_HOUR, WIND_BIN_M_S
-from ...weather.sources.layout import DAYS, Tape
+from ...weather.sources.tape import DAYS, Tape
 from ..model import Model, build_model
 from .layout import CREWS, FARM, INSPECTION, JOB_OF_CATEGORY, MAJOR, MINOR, Windows
 

@@ -11,9 +11,8 @@ import numpy as np
 from ...jit import inlined, kernel
 from ...scenario_farm import BLADES
 from ...units import MAX_STATIONS, STEPS_PER_HOUR
-from ...weather.sources.draw import draw_month, start_weather
-from ...weather.sources.layout import Tape
-from ...weather.sources.month import sum_over_steps
+from ...weather.sources.source import draw_month, start_weather
+from ...weather.sources.tape import Tape, sum_over_steps
 from ..clock import calendar_month
 from ..layout import SCRATCH
 from ..sensing import limit_rotor, sense_rain, slowed_mwh

@@ -7,13 +7,12 @@ from ...errors import InputError
 from ...files.cells import listed
 from ...files.text import unpack
 from ..records import Records, Series
-from .choice import NoWeather, is_turbine
+from .column_choice import NoWeather, is_turbine
 from .headings import places_named
-from .merging import series_of_file
+from .merging import series_of_file, summarise
 from .netcdf import SIGNATURES, read_netcdf
 from .options import ReadOptions
 from .quantities import QUANTITIES, RAIN, WIND, Quantity
-from .summary import summarise
 from .tabular import read_tabular
 
 __all__ = ["ReadOptions", "read_records", "summarise"]

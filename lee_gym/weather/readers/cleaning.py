@@ -9,12 +9,11 @@ import numpy as np
 from ...errors import InputError
 from ...files.tables import plain_name
 from ..records import Series
-from .climate import climate_doubt
 from .formats import Format
 from .headings import Column
 from .options import ReadOptions
-from .quantities import RAIN, WIND
-from .totals import NOISE_MM, Rain, as_amounts
+from .quantities import RAIN, WIND, climate_doubt
+from .rain_totals import NOISE_MM, Rain, as_amounts
 
 _NINES = (99, 99.9, 99.99, 999, 999.9, 999.99, 9999, 9999.9, 99999, 999999)
 _NEGATIVE_CODES = (-1, -9, -9.9, -9.99, -9.999, -32767, -32768, *(-code for code in _NINES))

@@ -11,8 +11,8 @@ import numpy as np
 
 from ...errors import InputError
 from ...files.tables import split_unit
-from .choice import NoWeather, choose_columns, names_weather
 from .cleaning import Recorded
+from .column_choice import NoWeather, choose_columns, names_weather
 from .formats import NETCDF, recognise
 from .headings import JOINT
 from .options import ReadOptions

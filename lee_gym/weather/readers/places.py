@@ -10,7 +10,7 @@ from ...errors import InputError
 from ...files.cells import listed
 from ...files.numbers import parse_numbers
 from ...files.tables import Table
-from .choice import is_turbine
+from .column_choice import is_turbine
 from .headings import TURBINE, base_name
 from .options import ReadOptions
 

@@ -8,15 +8,14 @@ from ...errors import InputError
 from ...files.cells import listed, shown
 from ...files.numbers import parse_numbers
 from ...files.tables import Table
-from .choice import NoWeather, choose_columns
 from .cleaning import Recorded
-from .clock import is_stamped_at_end, read_times
+from .column_choice import NoWeather, choose_columns
 from .headings import Column, base_name
-from .layout import Block, blocks_of
 from .options import ReadOptions
 from .places import EITHER_MARK, numbers_in, one_point, place_columns, tables_by_turbine
 from .quantities import RAIN
-from .zones import zone_stated_above
+from .table_structure import Block, blocks_of
+from .times import is_stamped_at_end, read_times, zone_stated_above
 
 
 def read_tabular(name: str, content: bytes, options: ReadOptions) -> tuple[list[list[Recorded]], list[str]]:

@@ -1,4 +1,4 @@
 """Sources of weather: each gives a month of 10-minute wind, rain and waves, and knows no blade.
 
-``choice.open_source`` makes one, ``draw.draw_month`` draws from it, and ``month`` reads what was drawn.
+``source.open_source`` makes one, ``source.draw_month`` draws from it, and ``tape`` reads what was drawn.
 """

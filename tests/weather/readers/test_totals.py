@@ -6,7 +6,7 @@ from pytest import approx
 
 from lee_gym.errors import InputError
 from lee_gym.weather.records import Records, Series
-from lee_gym.weather.selection import select_records
+from lee_gym.weather.site_fit import select_records
 
 START = np.datetime64("2020-01-01T00:00")
 

@@ -5,10 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ..units import STEP_SECONDS, STEPS_PER_DAY, STEPS_PER_YEAR
-from .rain_fit import IMPINGEMENT_EXPONENT, wet_durations
-from .records import Series
-from .site import MAX_RECORDED_YEARS
-from .timeline import excerpt, interpolated, month_of, monthly_ranks, seconds_of, values_at
+from .chain_fit import wet_durations
+from .records import Series, excerpt, interpolated, month_of, monthly_ranks, seconds_of, values_at
+from .site import IMPINGEMENT_EXPONENT, MAX_RECORDED_YEARS
 from .years import Years, covers_every_season
 
 MIN_PAIRED_DAYS = 300

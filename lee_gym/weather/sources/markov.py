@@ -9,14 +9,40 @@ from ...jit import borrowing, inner
 from ...random_bits import FIRST_WEATHER, RAIN, WIND, bits, stream, uniform
 from ...units import STEPS_PER_DAY, WIND_BINS
 from ..site import Site
-from .layout import ALIAS_BITS, CHAIN_DAYS, CHAINS, DAYS, RAIN_CLASSES, Tape
-from .tables import alias_tables, rain_classes
+from .tape import ALIAS_BITS, CHAIN_DAYS, CHAINS, DAYS, RAIN_CLASSES, Tape
 
 # Unsigned indices spare numba's check for negative ones, which would lengthen the wind chain's critical path.
 _U = np.uint64
 _QUARTER_DAYS = CHAIN_DAYS // 4
 _QUARTER_STEPS = _QUARTER_DAYS * STEPS_PER_DAY
 _COINS = _U(0xFFFFFFC0_FFFFFFC0)
+
+
+def alias_tables(chances: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Walker's alias table of each row: pick a column at random, keep it with ``keep``, else take ``alias``."""
+    count, width = chances.shape
+    rows = np.arange(count)
+    mass = chances / chances.sum(axis=1, keepdims=True) * width
+    keep, alias = np.ones((count, width)), np.tile(np.arange(width), (count, 1))
+    settled = np.zeros((count, width), bool)
+    for _ in range(width - 1):  # the emptiest open column is filled up from the fullest
+        poor = np.where(settled, np.inf, mass).argmin(axis=1)
+        settled[rows, poor] = True
+        rich = np.where(settled, -np.inf, mass).argmax(axis=1)
+        keep[rows, poor], alias[rows, poor] = np.clip(mass[rows, poor], 0, 1), rich
+        mass[rows, rich] -= 1 - keep[rows, poor]
+    return keep, alias
+
+
+def rain_classes(shape: float, scale_mm_per_h: float, effect: Callable[[np.ndarray], np.ndarray]) -> np.ndarray:
+    """The mean ``effect`` of a Weibull intensity within each of its equally likely slices."""
+    points = 16
+    survival = 1 - (np.arange(RAIN_CLASSES * points) + 0.5) / (RAIN_CLASSES * points)
+    means = effect(scale_mm_per_h * (-np.log(survival)) ** (1 / shape)).reshape(RAIN_CLASSES, points).mean(axis=1)
+    # The last slice is unbounded. Beyond its start, -ln(survival) is exponential: Gauss-Laguerre fits that.
+    nodes, weights = np.polynomial.laguerre.laggauss(points)
+    means[-1] = weights @ effect(scale_mm_per_h * (np.log(RAIN_CLASSES) + nodes) ** (1 / shape))
+    return means
 
 
 def pack_chains(source: Any, site: Site, swept_rain_s: Callable[[np.ndarray], np.ndarray], tied: bool) -> None:

@@ -14,12 +14,12 @@ from ...files.dates import looks_like_date
 from ...files.numbers import MISSING, is_number
 from ...files.sheets import Row, Sheet, sheets_of
 from ...files.tables import Table, headings_with_units, plain_name, read_body, split_unit
-from .choice import NoWeather, names_weather
-from .clock import find_time
+from .column_choice import NoWeather, names_weather
 from .formats import Format, recognise
 from .headings import JOINT
 from .options import ReadOptions
 from .quantities import unit_spelled
+from .times import find_time
 
 _MAX_HEADER_ROWS = 8
 _MAX_BLOCKS = 50

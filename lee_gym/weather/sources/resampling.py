@@ -11,7 +11,7 @@ import numpy as np
 from ...jit import borrowing, inner
 from ...random_bits import BLOCKS, FIRST_WEATHER, RECORDED_YEAR, bits, stream, uniform
 from ..years import stand_in_sums
-from .layout import DAYS, FIRST_DAY, RESAMPLED, Tape
+from .tape import DAYS, FIRST_DAY, RESAMPLED, Tape
 
 BLOCK_DAYS = (30, 45, 60, 90, 120, 180, 270, 365, 540, 730)  # the mean lengths to choose from
 _SPREAD_TOLERANCE = 0.05

@@ -5,12 +5,11 @@ from typing import NamedTuple
 import numpy as np
 
 from ..units import DAYS_IN_MONTH, STEP_SECONDS, WIND_BIN_M_S, WIND_BINS
-from .chains import BIN_CENTRES_M_S, wind_bin
-from .fit import SiteFit
-from .records import Series
+from .records import Series, month_of, monthly_means, seconds_of, values_at
 from .site import Site
+from .site_fit import SiteFit
 from .synthetic import MONTH_OF_HOUR, POOL_YEARS, synthetic_weather
-from .timeline import month_of, monthly_means, seconds_of, values_at
+from .wind_chain import BIN_CENTRES_M_S, wind_bin
 
 # The mission of severity 3 in the shipped scenarios.
 WINDOW_HOURS, WINDOW_WAVE_M, WINDOW_WIND_M_S = 18, 1.5, 11.0
