@@ -1,0 +1,52 @@
+"""The JSON of the operator's commands on a few inputs. An answer may gain keys, and must otherwise stay as it is.
+
+A change that improves an answer replaces its pin, and its commit says so: python tests/pins/test_pins.py NAME...
+"""
+
+import json
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+HERE = Path(__file__).parent
+EXPORT = "examples/drone-export-simulated.csv --repairs examples/repairs-simulated.csv --commissioned 2016-05"
+ROUNDS = "tests/cases/plans/two-rounds.csv --commissioned 2012-05 --as-of 2026-03"
+COMMANDS = {
+    "advise-measured": "advise examples/fleet-log-simulated.csv --as-of 2026-09",
+    "advise-export": f"advise {EXPORT} --as-of 2026-06 --scenario examples/farm.yaml",
+    "advise-own-prices": f"advise {ROUNDS} --scenario tests/cases/plans/own-prices.yaml",
+    "plan-export": f"farm plan {EXPORT} --as-of 2026-06 --scenario examples/farm.yaml",
+    "plan-onshore": f"farm plan {ROUNDS} --scenario tests/cases/plans/onshore.yaml --budget 30000",
+    "plan-own-prices": f"farm plan {ROUNDS} --scenario tests/cases/plans/own-prices.yaml",
+    "compare-rules": "farm compare yearly-3 yearly-5-every-2 --scenario tests/pins/small-farm.yaml --lifetimes 20",
+    "compare-planners": "farm compare planner independent --scenario tests/pins/small-farm.yaml --lifetimes 20",
+}
+UNPINNED = {"version", "lee_gym_version"}
+
+
+def differences(pinned, now, where=""):
+    if isinstance(pinned, dict) and isinstance(now, dict):
+        for key in pinned.keys() - UNPINNED:
+            yield from differences(pinned[key], now.get(key, "<missing>"), f"{where}.{key}")
+    elif isinstance(pinned, list) and isinstance(now, list) and len(pinned) == len(now):
+        for place, pair in enumerate(zip(pinned, now, strict=True)):
+            yield from differences(*pair, f"{where}[{place}]")
+    elif now != (pytest.approx(pinned, rel=1e-6) if isinstance(pinned, float) else pinned):
+        yield f"{where}: {pinned!r:.300} became {now!r:.300}"
+
+
+@pytest.mark.parametrize("name", COMMANDS)
+def test_an_answer_stays(name, lee, monkeypatch):
+    monkeypatch.chdir(HERE.parents[1])
+    pinned = json.loads((HERE / f"{name}.json").read_text(encoding="utf-8"))
+    assert list(differences(pinned, lee(*COMMANDS[name].split(), "--json").json))[:20] == []
+
+
+if __name__ == "__main__":
+    for name in sys.argv[1:]:
+        command = [Path(sys.executable).with_name("lee"), *COMMANDS[name].split(), "--json"]
+        answer = json.loads(subprocess.run(command, cwd=HERE.parents[1], check=True, stdout=subprocess.PIPE).stdout)
+        lines = (f"{json.dumps(key)}: {json.dumps(value)}" for key, value in answer.items())
+        (HERE / f"{name}.json").write_text("{\n" + ",\n".join(lines).replace("}, {", "},\n {") + "\n}\n")
