@@ -19,7 +19,7 @@ from lee_gym.errors import InputError
 from lee_gym.evaluation.simulate import usable_cores
 from lee_gym.files.atomic import write_atomically
 from lee_gym.policies.agent import Agent, load_agent
-from lee_gym.scenario_file import ScenarioLike, load_scenario, scenario_yaml
+from lee_gym.scenario import ScenarioLike, load_scenario, scenario_yaml
 
 from .folder import SCENARIO_FILE
 from .job import checked_settings, locked, overridden_keys, run_folder, run_in

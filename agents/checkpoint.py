@@ -10,8 +10,7 @@ from lee_gym.errors import InputError
 from lee_gym.files.stored import locate, read_stored, write_stored
 from lee_gym.files.yaml_files import validated
 from lee_gym.scenario import Scenario
-from lee_gym.simulation.saved import by_field
-from lee_gym.simulation.version_1 import state_of_version_1
+from lee_gym.simulation.checkpointed import by_field, state_of_version_1
 
 from .config import RunConfig
 from .trainer import Trainer

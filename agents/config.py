@@ -6,7 +6,7 @@ from pydantic import BeforeValidator, Field, field_validator, model_validator
 
 from lee_gym.files.yaml_files import Fields
 from lee_gym.policies.features import FEATURES
-from lee_gym.scenario import Share
+from lee_gym.scenario.fields import Share
 
 
 def _whole(value: object) -> object:

@@ -17,7 +17,7 @@ from lee_gym.evaluation.naming import SOLVED_NAMES, load_policy
 from lee_gym.files.atomic import write_atomically
 from lee_gym.files.yaml_files import write_yaml
 from lee_gym.policies.agent import load_agent, save_agent
-from lee_gym.report.page import write_study_page
+from lee_gym.present.page import write_study_page
 from lee_gym.scenario import Scenario
 from lee_gym.terminal import progress_console, warn
 

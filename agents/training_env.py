@@ -21,10 +21,10 @@ from lee_gym.policies.base import findings_of
 from lee_gym.policies.features import DEFAULT_FEATURES, InputScaling
 from lee_gym.policies.planner import Planner
 from lee_gym.policies.views import ALL, BeliefView, FeatureView, View
-from lee_gym.scenario_file import ScenarioLike, load_scenario
-from lee_gym.simulation.layout import total_cost
+from lee_gym.scenario import ScenarioLike, load_scenario
+from lee_gym.simulation.checkpointed import by_field
 from lee_gym.simulation.lives import Lives
-from lee_gym.simulation.saved import by_field
+from lee_gym.simulation.records import total_cost
 from lee_gym.simulation.streams import TRAINING_SEED
 
 

@@ -3,11 +3,11 @@
 from lee_gym.evaluation.regret import RegretWatcher
 from lee_gym.evaluation.sampling import Design
 from lee_gym.evaluation.simulate import simulate
+from lee_gym.planning.bound import solve_bound
 from lee_gym.policies.base import Policy
-from lee_gym.policies.bound import solve_bound
 from lee_gym.policies.rules import ConditionRule
-from lee_gym.simulation.layout import total_cost
 from lee_gym.simulation.model import Model
+from lee_gym.simulation.records import total_cost
 from lee_gym.simulation.streams import VALIDATION_SEED
 
 

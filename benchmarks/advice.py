@@ -16,15 +16,15 @@ import pandas as pd
 
 from lee_gym import load_policy, load_scenario
 from lee_gym.actions import ACTION_NAMES
-from lee_gym.advice.fleet import form_advice, month_named
-from lee_gym.advice.simulated import simulate_fleet
-from lee_gym.advice.simulated_farm import FarmHabits
 from lee_gym.inspections.log import month_text
+from lee_gym.operations.advice import form_advice, month_named
 from lee_gym.simulation.model import build_model
 from lee_gym.simulation.statistics import monthly_statistics
 from lee_gym.weather.readers import read_records
 from lee_gym.weather.site import save_site
 from lee_gym.weather.site_fit import fit_records
+from made_up.farm import FarmHabits
+from made_up.fleet import simulate_fleet
 
 DATA = Path(os.environ.get("LEE_DATA", Path(__file__).parents[2] / "shared" / "data"))
 KNMI = sorted(DATA.glob("site/uurgeg_277_*.zip"))
@@ -57,7 +57,9 @@ def farms(path, habits, count, ages=(5, 16)):
     for number in range(count):
         as_of = JANUARY + random.integers(12)
         farm = habits.simulate(climate(JANUARY - 12 * random.integers(*ages), as_of, random), as_of, random)
-        rows += against_truth(farm, form_advice(farm.write_log(path), as_of=month_text(as_of)).summary, number)
+        rows += against_truth(
+            farm, form_advice(farm.write_log(path), load_scenario(), as_of=month_text(as_of)).summary, number
+        )
     return pd.DataFrame(rows)
 
 
@@ -121,7 +123,9 @@ def measured(path, lives=500):
     for month in range(4):
         cases = [(life, ages[life] + 3 * month) for life in range(month * lives, (month + 1) * lives)]
         as_of = JANUARY + 3 * month
-        for advice in form_advice(fleet.write_log(path, cases, as_of), as_of=month_text(as_of)).summary["turbines"]:
+        for advice in form_advice(
+            fleet.write_log(path, cases, as_of), load_scenario(), as_of=month_text(as_of)
+        ).summary["turbines"]:
             life, age = map(int, advice["turbine"].split("/"))
             rows.append(advice | {"true_damage": fleet.damage[life, age], "true_rate": fleet.rates[life], "farm": life})
     rows = pd.DataFrame(rows)
@@ -178,7 +182,7 @@ def earlier(path, count=18):
         for at in changed.values():
             rows[at] = (*rows[at][:4], rows[at][4] + 1)
         logs = (
-            form_advice(one.write_log(path), as_of=month_text(as_of)).summary
+            form_advice(one.write_log(path), load_scenario(), as_of=month_text(as_of)).summary
             for one in (farm, farm._replace(rows=rows))
         )
         before, after = (
@@ -195,7 +199,7 @@ def recovery(path, fleets=20, turbines=50, months=96):
     fleet, fits = simulate_fleet(model, load_policy("ac-0.3"), fleets * turbines, 400 + SEED), []
     for lives in np.arange(fleets * turbines).reshape(fleets, -1):
         fleet.write_log(path, [(life, months) for life in lives], JANUARY)
-        fits.append(form_advice(path, as_of=month_text(JANUARY)).fitted_coating().summary)
+        fits.append(form_advice(path, load_scenario(), as_of=month_text(JANUARY)).fitted_coating().summary)
     fits = pd.DataFrame(fits)
     errors = 100 * (fits.rate / true_rate - 1)
     held = ((fits.rate_low <= true_rate) & (true_rate <= fits.rate_high)).sum()

@@ -7,10 +7,10 @@ import numpy as np
 
 from lee_gym import load_scenario
 from lee_gym.evaluation.sampling import Design
-from lee_gym.policies.bound import solve_bound
-from lee_gym.simulation.layout import total_cost
+from lee_gym.planning.bound import solve_bound
 from lee_gym.simulation.lives import Lives
 from lee_gym.simulation.model import build_model
+from lee_gym.simulation.records import total_cost
 
 model = build_model(load_scenario(sys.argv[1]))
 for cells, nodes in ((100, 49), (200, 97), (400, 193)):

@@ -11,17 +11,16 @@ from pathlib import Path
 import numpy as np
 
 from lee_gym import load_scenario
-from lee_gym.advice.fleet import month_named
-from lee_gym.advice.simulated_farm import FarmHabits
+from lee_gym.evaluation.farm_lives import run_lives
+from lee_gym.evaluation.farm_study import study_farm
 from lee_gym.evaluation.sampling import Design
-from lee_gym.farm.compare import study_farm
-from lee_gym.farm.plan.season_plan import plan_season
-from lee_gym.farm.planning.planner import make_planner
-from lee_gym.farm.rules import Yearly
-from lee_gym.farm.simulate import run_lives
-from lee_gym.farm.table import print_farm_comparison
+from lee_gym.operations.advice import month_named
+from lee_gym.operations.season_plan import plan_season
+from lee_gym.policies.farm import Yearly, make_planner
+from lee_gym.present.farm_table import print_farm_comparison
 from lee_gym.simulation.farm.model import build_farm
-from lee_gym.simulation.layout import total_cost
+from lee_gym.simulation.records import total_cost
+from made_up.farm import FarmHabits
 
 VARIANTS = {
     "shipped": {},
@@ -68,7 +67,7 @@ def plan() -> None:
             doses = seasonal[np.arange(as_of - 108, as_of + 12) % 12] * random.gamma(3, 1 / 3, 120)
             truth = FarmHabits(turbines, rate, turbine_spread=0.35).simulate(doses, as_of, random)
             log, start = truth.write_log(Path(folder, "log.csv")), time.process_time()
-            found = plan_season(log, as_of="2026-04", start="2026-04", teams=turbines // 15)
+            found = plan_season(log, load_scenario("north-sea"), as_of="2026-04", start="2026-04", teams=turbines // 15)
             print(f"{turbines} turbines at {rate}: {found['repairs']} repairs, {time.process_time() - start:.1f} CPU s")
             for row in found["planned"] + found["deferred"]:
                 later = truth.next_year[int(row["turbine"][1:]) - 1, "ABC".index(row["blade"])]

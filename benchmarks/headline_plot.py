@@ -5,8 +5,8 @@ import json
 from pathlib import Path
 
 from lee_gym.errors import InputError
-from lee_gym.report.headline import headline_figure
-from lee_gym.report.style import save_figure
+from lee_gym.present.headline import headline_figure
+from lee_gym.present.style import save_figure
 
 
 def main() -> None:

@@ -18,8 +18,8 @@ from lee_gym import load_policy, load_scenario
 from lee_gym.evaluation.regret import RegretWatcher
 from lee_gym.evaluation.sampling import Design
 from lee_gym.evaluation.simulate import simulate
+from lee_gym.planning.bound import solve_bound
 from lee_gym.policies.agent import Agent
-from lee_gym.policies.bound import solve_bound
 from lee_gym.simulation.model import Model
 from lee_gym.simulation.streams import TUNING_SEED
 

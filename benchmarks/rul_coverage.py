@@ -5,9 +5,8 @@ import sys
 import numpy as np
 
 from lee_gym.cracks.markov import PUBLISHED_TRANSITIONS, MarkovModel
-from lee_gym.cracks.markov_fit import fit_transitions
-from lee_gym.cracks.repairs import cut_at_repairs
-from lee_gym.cracks.simulated_logs import simulate_log
+from lee_gym.cracks.markov_fit import cut_at_repairs, fit_transitions
+from made_up.cracks import simulate_log
 
 fleets = int(sys.argv[1]) if len(sys.argv) > 1 else 200
 ages = np.tile(np.arange(24, 241, 24), (300, 1))

@@ -9,7 +9,7 @@ from pathlib import Path
 
 import numpy as np
 
-from lee_gym.scenario_file import load_scenario
+from lee_gym.scenario import load_scenario
 from lee_gym.weather.access import gate_probabilities
 from lee_gym.weather.chain_fit import fit_wind
 from lee_gym.weather.readers import read_records

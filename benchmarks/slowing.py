@@ -15,7 +15,7 @@ from lee_gym.evaluation.metrics import Z_95
 from lee_gym.evaluation.regret import RegretWatcher
 from lee_gym.evaluation.sampling import Design
 from lee_gym.evaluation.simulate import simulate
-from lee_gym.policies.bound import solve_bound
+from lee_gym.planning.bound import solve_bound
 from lee_gym.simulation.model import build_model
 from lee_gym.simulation.streams import TUNING_SEED
 

@@ -34,7 +34,7 @@ if TYPE_CHECKING:
     from .evaluation.naming import load_policy
     from .policies.agent import load_agent
     from .policies.foreign import ModelPolicy
-    from .scenario_file import load_scenario
+    from .scenario.loading import load_scenario
 
 __all__ = [
     "Action",
@@ -91,7 +91,7 @@ _HOMES = {
     "evaluation.naming": ("load_policy",),
     "policies.agent": ("load_agent",),
     "policies.foreign": ("ModelPolicy",),
-    "scenario_file": ("load_scenario",),
+    "scenario.loading": ("load_scenario",),
 }
 
 _register(

@@ -1,6 +1,7 @@
 """numba compilation with a cache that survives edits and read-only installs."""
 
 import hashlib
+import re
 import sys
 from collections.abc import Callable
 from functools import cache
@@ -12,30 +13,33 @@ from numba.extending import register_jitable
 
 # No fastmath: with it, freshly compiled and cached code order their sums differently and disagree in the last digit.
 _OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
-_FURTHER = {"farm": ("logistics/work.py", "logistics/vessels.py"), "planning": ("advice/tracking.py",)}  # by folder
+_RELATIVE_IMPORT = re.compile(r"^ *from (\.+)([\w.]*) import (\([^)]*|.*)", re.MULTILINE)
 
 
 @cache
-def _digest(folder: Path) -> str:
-    """A fingerprint of all that a kernel in ``folder`` may call."""
-    package = Path(__file__).parent
-    called: tuple[str, ...] = (
-        "simulation/*.py",
-        "policies/*.py",
-        "weather/sources/*.py",
-        "actions.py",
-        "random_bits.py",
-        "units.py",
-    )
-    called += _FURTHER.get(folder.name, ())
-    sources = {*folder.glob("*.py"), *(file for pattern in called for file in package.glob(pattern)), Path(__file__)}
-    return hashlib.sha256(b"".join(source.read_bytes() for source in sorted(sources))).hexdigest()[:10]
+def _imported(source: Path) -> set[Path]:
+    """The package's files that this one imports."""
+    found = set()
+    for dots, module, names in _RELATIVE_IMPORT.findall(source.read_text(encoding="utf-8")):
+        home = source.parents[len(dots) - 1].joinpath(*module.split("."))
+        members = [home / name for name in ("__init__", *re.findall(r"\w+", names))] if home.is_dir() else [home]
+        found |= {file for member in members if (file := member.with_suffix(".py")).is_file()}
+    return found
+
+
+@cache
+def _digest(source: Path) -> str:
+    """A fingerprint of every file whose functions or constants a kernel in ``source`` can reach."""
+    reached = {source}
+    while further := set().union(*map(_imported, reached)) - reached:
+        reached |= further
+    return hashlib.sha256(b"".join(file.read_bytes() for file in sorted(reached))).hexdigest()[:10]
 
 
 def kernel(function: Callable[..., Any]) -> Any:
     """Compile a function that Python calls. It releases the GIL, so plain threads can share the work."""
     # numba notices edits to the function's own file only. The cache's file name comes from this name.
-    function.__qualname__ += "_" + _digest(Path(str(sys.modules[function.__module__].__file__)).parent)
+    function.__qualname__ += "_" + _digest(Path(str(sys.modules[function.__module__].__file__)))
     try:
         return numba.njit(cache=True, **_OPTIONS)(function)
     except RuntimeError:  # nowhere to write a cache: compile in every process

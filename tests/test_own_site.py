@@ -9,7 +9,7 @@ import pandas as pd
 from scipy.signal import lfilter
 from scipy.stats import norm, weibull_min
 
-from lee_gym.scenario_file import load_scenario
+from lee_gym.scenario import load_scenario
 
 PAGE = Path(__file__).parents[1] / "docs" / "own-site.md"
 

@@ -4,15 +4,16 @@ import os
 from pathlib import Path
 from typing import TYPE_CHECKING, Unpack
 
-from ..advice.fleet import form_advice
-from ..advice.table import action_text, print_advice
-from ..advice.updated_scenario import check_not_extended, describe_fit, write_updated_scenario
 from ..errors import InputError
 from ..files.atomic import check_output
 from ..files.frames import TableFiles
 from ..files.table_writer import write_table
+from ..operations.advice import form_advice
+from ..operations.coating_update import describe_fit
 from ..policies.agent import Agent
-from ..scenario_file import ScenarioLike, load_scenario
+from ..present.advice_table import action_text, print_advice
+from ..scenario import ScenarioLike, load_scenario
+from ..scenario.writing import check_not_extended, write_updated_scenario
 from .inputs import (
     LogKeywords,
     MonthLike,
@@ -50,7 +51,7 @@ class _AdviceResult(Result):
         )
 
     def plot(self) -> "Figure":
-        from ..report.plain_plots import interval_figure
+        from ..present.plain_plots import interval_figure
 
         turbines = self["turbines"]
         points = {
@@ -134,11 +135,15 @@ def advise(
         advice.summary["assumptions"].append(_ALONE)
     fit = None if update_scenario is None else advice.fitted_coating()
     if out is not None and is_page(out):
-        from ..report.advice_page import write_advice_page
+        from ..present.advice_page import write_advice_page
 
         write_advice_page(advice, Path(out), [*paths, *options.repairs])
     elif out is not None:
         write_table(Path(out), advice.columns())
     if update_scenario is not None and fit:
-        write_updated_scenario(Path(update_scenario), scenario, fit, advice.summary["as_of"])
+        comment = f"Written by `lee advise --update-scenario`, as of {advice.summary['as_of']}.\n"
+        comment += describe_fit(fit.summary)
+        write_updated_scenario(
+            Path(update_scenario), scenario, settings, {"coating": fit.coating.model_dump()}, comment
+        )
     return _AdviceResult(advice.summary | ({"coating_fit": fit.summary} if fit else {}))._warned()

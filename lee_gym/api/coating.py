@@ -13,7 +13,7 @@ from ..errors import InputError
 from ..files.atomic import check_output
 from ..files.frames import TableFiles
 from ..files.yaml_files import write_yaml
-from ..scenario_file import COATING_FORMAT_VERSION
+from ..scenario import COATING_FORMAT_VERSION
 from ..terminal import print_table
 from .inputs import TableLike
 from .result import FilePath, Result, Rows
@@ -39,7 +39,7 @@ class _FittedCoating(Result):
         return {_LINES[name] + " (used)" * (name == self["response"]): fit for name, fit in self._fits.items()}
 
     def plot(self) -> "Figure":
-        from ..report.plain_plots import coating_figure
+        from ..present.plain_plots import coating_figure
 
         return coating_figure(self._tests, self._labelled(), self["tip_speed_m_s"], self["endpoint"])
 

@@ -8,9 +8,9 @@ import yaml
 
 from ..evaluation.compare import Policies, plan_study
 from ..evaluation.pareto import cheapest_within, pareto_front
-from ..evaluation.table import print_comparison
 from ..evaluation.workers import Workers
-from ..scenario_file import ScenarioLike
+from ..present.comparison_table import print_comparison
+from ..scenario import ScenarioLike
 from .result import FilePath, Result
 
 if TYPE_CHECKING:
@@ -21,15 +21,15 @@ class Comparison(Result):
     tables = ("policies",)
 
     def plot(self) -> "Figure":
-        from ..report.headline import headline_figure
+        from ..present.headline import headline_figure
 
         return headline_figure([self])
 
     def _print(self) -> None:
         print_comparison(self)
         if self.get("max_pof") is not None:
-            from ..report.findings import choice
-            from ..report.looks import policy_looks
+            from ..present.findings import choice
+            from ..present.looks import policy_looks
 
             print(choice(self, policy_looks(self), self["max_pof"]))
 
@@ -122,7 +122,7 @@ def write_report(
         >>> lee_gym.write_report(["tbr-4", "tbr-14"], lifetimes=100, out="report.html", max_pof=0.1)["choice"]
         'tbr-4'
     """
-    from ..report.page import check_request, write_study_page
+    from ..present.page import check_request, write_study_page
 
     given = list(policies) if isinstance(policies, list | tuple) else [policies]
     page, lives = Path(out), None if lives_csv is None else Path(lives_csv)

@@ -9,13 +9,13 @@ from ..cracks import study as studies
 from ..cracks.farm import MAX_TURBINES, Farm, load_farm, save_farm
 from ..cracks.growth import check_pace, read_loads
 from ..cracks.logs import read_cracks
-from ..cracks.plan import CrackForecast, blade_plan, forecast_crack
+from ..cracks.next_inspection import CrackForecast, blade_plan, forecast_crack
 from ..cracks.study import CrackStudy, StrategySearch
-from ..cracks.tables import event_columns, print_crack_plans, print_strategies
 from ..errors import check_integer, check_number, check_seed
 from ..files.atomic import check_output
 from ..files.frames import TableFiles
 from ..files.table_writer import check_table_output, write_table
+from ..present.crack_tables import event_columns, print_crack_plans, print_strategies
 from ..terminal import progress_bar
 from ..weather.site import load_site
 from .inputs import LogKeywords, TableLike, TablesLike, log_inputs, log_options
@@ -34,7 +34,7 @@ class _CrackPlans(Result):
     _forecasts: dict[str, CrackForecast]
 
     def plot(self) -> "Figure":
-        from ..cracks.plots import time_to_failure_figure
+        from ..present.crack_plots import time_to_failure_figure
 
         return time_to_failure_figure(self._forecasts, self["threshold"])
 
@@ -53,7 +53,7 @@ class _CrackStrategies(Result):
         return ({"strategy": role} | row for role, row in self["strategies"].items())
 
     def plot(self) -> "Figure":
-        from ..cracks.plots import cost_figure
+        from ..present.crack_plots import cost_figure
 
         return cost_figure(self._search)
 
@@ -68,7 +68,7 @@ class _CrackGrowth(Result):
         return [self]
 
     def plot(self) -> "Figure":
-        from ..report.plain_plots import interval_figure
+        from ..present.plain_plots import interval_figure
 
         point = {f"scale {self['growth_scale']:g}": tuple(self["repairs_per_turbine"].values())}
         return interval_figure(point, "Repairs a turbine, with the 95 % interval", "The fitted growth", (0, None))

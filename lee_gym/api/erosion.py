@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from ..evaluation.forecast import Forecast, run_forecast
-from ..scenario_file import ScenarioLike, load_scenario
+from ..scenario import ScenarioLike, load_scenario
 from ..terminal import finite_or_none, print_table
 from .result import FilePath, Result, Rows, check_plot
 
@@ -26,7 +26,7 @@ class _ErosionForecast(Result):
         return self.get(table) or [{"year": year + 1} | {key: self[key][year] for key in _LOSSES} for year in years]
 
     def plot(self) -> "Figure":
-        from ..report.forecast_plot import forecast_figure
+        from ..present.forecast_plot import forecast_figure
 
         return forecast_figure(self._forecast, self._title)
 

@@ -6,14 +6,14 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Unpack
 
-from ..farm.compare import study_farm
-from ..farm.plan.season_plan import plan_season
-from ..farm.plan.tables import plan_rows, print_plan, sheets
-from ..farm.table import print_farm_comparison
+from ..evaluation.farm_study import study_farm
 from ..files.atomic import check_output, write_atomically
 from ..files.frames import TableFiles
 from ..files.table_writer import check_table_output, write_sheets, write_table
-from ..scenario_file import ScenarioLike, as_farm
+from ..operations.season_plan import plan_season
+from ..present.farm_table import print_farm_comparison
+from ..present.plan_tables import plan_rows, print_plan, sheets
+from ..scenario import ScenarioLike, load_farm
 from .comparison import Comparison
 from .inputs import LogKeywords, MonthLike, TablesLike, date_flag, log_inputs, log_options
 from .result import FilePath, Result, Rows, check_page_or_table, is_page
@@ -35,7 +35,7 @@ class _SeasonPlan(Result):
         return [{"turbine": row["turbine"]} | row for row in rows] if table == "blades" else rows
 
     def plot(self) -> "Figure":
-        from ..farm.pages import against_budget
+        from ..present.farm_pages import against_budget
 
         return against_budget(self, "expected_failures")
 
@@ -87,13 +87,13 @@ def compare_farm(
     if out is not None:
         check_output(Path(out), scenario, suffixes=(".html", ".htm"))
     comparison = study_farm(
-        names, as_farm(scenario), lifetimes, seed, sampling=sampling, baseline=baseline, threads=threads,
+        names, load_farm(scenario), lifetimes, seed, sampling=sampling, baseline=baseline, threads=threads,
         scheduler=scheduler, progress=progress,
     )  # fmt: skip
     if events is not None:
         write_table(Path(events), comparison.event_columns())
     if out is not None:
-        from ..farm.pages import comparison_page
+        from ..present.farm_pages import comparison_page
 
         named = scenario if isinstance(scenario, str | os.PathLike) else "THE_SCENARIO_BELOW.yaml"
         flags = {"scenario": named, "lifetimes": lifetimes, "seed": seed, "sampling": sampling, "baseline": baseline}
@@ -150,12 +150,12 @@ def plan_farm(
         paths, options = files.many("logs", logs), log_options(files, reading)
         check_page_or_table(out, *log_inputs(paths, options), scale, scenario)
         plan = plan_season(
-            paths, as_farm(scenario), start=date_flag(start), budget=budget, teams=teams, seed=seed,
+            paths, load_farm(scenario), start=date_flag(start), budget=budget, teams=teams, seed=seed,
             as_of=date_flag(as_of), scale=scale, options=options, records_from=date_flag(records_from),
             unlisted=unlisted, learn_rate=learn_rate,
         )  # fmt: skip
     if out is not None and is_page(out):
-        from ..farm.pages import plan_page
+        from ..present.farm_pages import plan_page
 
         write_atomically(Path(out), plan_page(plan))
     elif out is not None:

@@ -19,7 +19,7 @@ class _Recommendation(Result):
         return ({"action": action, "value": value} for action, value in self["values"].items())
 
     def plot(self) -> "Figure":
-        from ..report.plain_plots import interval_figure
+        from ..present.plain_plots import interval_figure
 
         label = f"The network's value ({sign(self['currency'])}); higher is better"
         points = {action: (value, value, value) for action, value in self["values"].items()}

@@ -7,11 +7,9 @@ from typing import TYPE_CHECKING, Any, Unpack
 import numpy as np
 
 from ..cracks.logs import read_cracks
-from ..cracks.markov import MarkovModel, RemainingLife, known_state, parse_pod
-from ..cracks.markov_fit import fit_transitions
-from ..cracks.model_file import load_model, save_model
+from ..cracks.markov import MarkovModel, RemainingLife, known_state, load_model, parse_pod, save_model
+from ..cracks.markov_fit import cut_at_repairs, fit_transitions
 from ..cracks.remaining_life import assess, life_figures
-from ..cracks.repairs import cut_at_repairs
 from ..errors import InputError, check_integer
 from ..files.atomic import check_output
 from ..files.frames import TableFiles
@@ -30,7 +28,7 @@ class _FittedTransitions(Result):
     tables = ("transitions", "dropped")
 
     def plot(self) -> "Figure":
-        from ..report.plain_plots import interval_figure
+        from ..present.plain_plots import interval_figure
 
         points = {
             f"{one['state']} to {one['state'] + 1}" + " (undetermined)" * (not one["determined"]): (
@@ -57,7 +55,7 @@ class _RemainingLives(Result):
         )
 
     def plot(self) -> "Figure":
-        from ..cracks.plots import remaining_life_figure
+        from ..present.crack_plots import remaining_life_figure
 
         states = {blade["blade"]: np.array(blade["state_probabilities"]) for blade in self._blades}
         return remaining_life_figure(states, self._life)

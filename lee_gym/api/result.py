@@ -87,7 +87,7 @@ class Result(dict[str, Any]):
 
     def _plotted(self, path: FilePath | None) -> Self:
         if path is not None:
-            from ..report.style import save_figure
+            from ..present.style import save_figure
 
             save_figure(self.plot(), Path(path))
         return self

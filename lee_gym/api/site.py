@@ -8,7 +8,7 @@ from ..blade.turbine import load_turbine
 from ..files.atomic import check_output
 from ..files.frames import TableFiles
 from ..files.stored import shipped_names
-from ..scenario_file import ScenarioLike, load_scenario
+from ..scenario import ScenarioLike, load_scenario
 from ..terminal import finite_or_none, print_table
 from ..units import MONTH_NAMES, SEVERITIES
 from ..weather.access import access_probabilities
@@ -49,7 +49,7 @@ class _FittedSite(Result):
         )
 
     def plot(self) -> "Figure":
-        from ..report.site_plot import site_figure
+        from ..present.site_plot import site_figure
 
         return site_figure(self._fit, self._months)
 
@@ -72,7 +72,7 @@ class _SiteAccess(Result):
         )
 
     def plot(self) -> "Figure":
-        from ..report.plain_plots import access_figure
+        from ..present.plain_plots import access_figure
 
         return access_figure({gate: self[gate] for gate in _GATES}, self["published"])
 

@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ..errors import InputError
-from ..evaluation.slowing import SlowingStudy
+from ..evaluation.slowing_study import SlowingStudy
 from ..files.table_writer import check_table_output, write_table
-from ..scenario_file import ScenarioLike
+from ..scenario import ScenarioLike
 from ..terminal import print_table
 from .result import FilePath, Result, Rows, check_plot
 
@@ -28,7 +28,7 @@ class _SlowingFront(Result):
         return (dict(zip(self._limits, row, strict=True)) for row in zip(*self._limits.values(), strict=True))
 
     def plot(self) -> "Figure":
-        from ..report.slowing_plot import slowing_figure
+        from ..present.slowing_plot import slowing_figure
 
         return slowing_figure(self, self._limits)
 

@@ -61,7 +61,7 @@ def init_scenario(
         >>> lee_gym.load_scenario(path).energy_price_per_mwh
         60.0
     """
-    from ..advice.own_scenario import write_own_scenario
+    from ..scenario.writing import write_own_scenario
 
     write_own_scenario(Path(out), currency, exchange_rate_per_gbp)
     return Path(out)

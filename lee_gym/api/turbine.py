@@ -34,7 +34,7 @@ class _BuiltTurbine(Result):
         )
 
     def plot(self) -> "Figure":
-        from ..report.plain_plots import power_figure
+        from ..present.plain_plots import power_figure
 
         return power_figure(self._built.turbine)
 

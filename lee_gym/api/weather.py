@@ -37,7 +37,7 @@ class _WeatherRead(Result):
         return pd.DataFrame(joined).tz_localize("UTC").reset_index(names="time")
 
     def plot(self) -> "Figure":
-        from ..report.plain_plots import records_figure
+        from ..present.plain_plots import records_figure
 
         return records_figure(self._records)
 

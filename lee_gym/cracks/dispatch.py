@@ -1,19 +1,40 @@
-"""The crack farm's queues of jobs and its pool of technicians. ``lee_gym.logistics`` has the rules of the work."""
+"""The crack farm's queues of jobs, its pool of technicians and its books. ``logistics`` has the rules of work."""
 
 import math
 from collections import defaultdict, deque
 from collections.abc import Generator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import simpy
 
-from ..logistics.events import Event
 from ..logistics.vessels import SHIFT_HOURS, SHIFT_START_HOUR
-from ..logistics.work import days_to_pay, lift_spells, plan_day
-from .farm import Farm
-from .farm_weather import LifeWeather
-from .ledger import Ledger
+from ..logistics.work import Event, days_to_pay, lift_spells, plan_day
+from .farm import Farm, LifeWeather
+
+
+@dataclass
+class Ledger:
+    """Totals over the whole farm and life."""
+
+    activities_eur: float = 0.0
+    crew_vessels_eur: float = 0.0
+    heavy_lift_eur: float = 0.0
+    downtime_h: float = 0.0
+    open_job_h: float = 0.0  # from request to completion, whether or not the turbine runs
+    completed: dict[str, int] = field(default_factory=lambda: {"inspection": 0, "repair": 0, "replacement": 0})
+    failures: int = 0
+    failures_before_first_inspection: int = 0
+    events: list[Event] | None = None
+
+    @property
+    def cost_eur(self) -> float:
+        return self.activities_eur + self.crew_vessels_eur + self.heavy_lift_eur
+
+    def log(self, event: Event) -> None:
+        if self.events is not None:
+            self.events.append(event)
+
 
 Process = Generator[simpy.Event, Any, None]
 

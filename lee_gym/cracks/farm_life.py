@@ -5,12 +5,10 @@ from typing import NamedTuple
 import numpy as np
 import simpy
 
-from ..logistics.events import Event
+from ..logistics.work import Event
 from ..weather.synthetic import HOURS_PER_YEAR
-from .dispatch import Dispatch, Process
-from .farm import Farm
-from .farm_weather import LifeWeather, WeatherPool
-from .ledger import Ledger
+from .dispatch import Dispatch, Ledger, Process
+from .farm import Farm, LifeWeather, WeatherPool
 from .strategies import Schedule, Strategy
 
 

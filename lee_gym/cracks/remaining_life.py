@@ -8,7 +8,7 @@ import numpy as np
 from ..errors import InputError
 from .logs import Entry
 from .markov import Evidence, ImpossibleEvidence, MarkovModel, RemainingLife, alarm, in_service, known_state
-from .repairs import MonthOfRows, by_month
+from .markov_fit import MonthOfRows, by_month
 
 QUANTILES = (0.05, 0.25, 0.5, 0.75, 0.95)
 _DOUBT_WORTH_A_NOTE = 0.1

@@ -6,9 +6,8 @@ from typing import Protocol
 
 import numpy as np
 
-from .crack_belief import CrackBelief
 from .farm import Farm
-from .plan import safe_years
+from .next_inspection import CrackBelief, safe_years
 
 _LENGTHS_OF_A_CRACK = 3  # the usual number, which sizes the posterior's grid
 

@@ -10,16 +10,15 @@ import numpy as np
 
 from ..errors import InputError
 from ..evaluation.metrics import Estimate, Sample
-from ..logistics.events import Event
+from ..logistics.work import Event
 from ..terminal import finite_or_none
 from ..weather.site import Site
 from ..weather.sources.source import Source, open_source
 from ..weather.synthetic import HOURS_PER_YEAR
-from .farm import Farm
+from .dispatch import Ledger
+from .farm import Farm, WeatherPool, hourly_years
 from .farm_life import Life, run_farm_life
-from .farm_weather import WeatherPool, hourly_years
 from .growth import Loads, check_pace, yearly_exposure
-from .ledger import Ledger
 from .strategies import FixedInterval, RiskBased, Strategy
 
 INTERVALS_YEARS = (1, 2, 3, 4)

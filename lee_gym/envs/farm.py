@@ -10,11 +10,11 @@ from pettingzoo import ParallelEnv
 
 from ..actions import INSPECT, REPAIR
 from ..errors import InputError, check_number, check_seed
-from ..scenario_farm import BLADES
-from ..scenario_file import ScenarioLike, as_farm
-from ..simulation.farm.layout import CATEGORIES, DRONES, JACK_UP, TEAMS
+from ..scenario import ScenarioLike, load_farm
 from ..simulation.farm.lives import FarmLives, FarmView
 from ..simulation.farm.model import build_farm
+from ..simulation.farm.records import CATEGORIES, DRONES, JACK_UP, TEAMS
+from ..units import BLADES
 from .single import life_option
 
 MISSIONS = REPAIR + 1 + BLADES
@@ -44,7 +44,7 @@ class FarmEnv(ParallelEnv):
     ) -> None:
         if render_mode not in (None, "ansi"):
             raise InputError(f"render_mode must be 'ansi' or None, not {render_mode!r}")
-        self._model, self.render_mode, self._shared_reward = build_farm(scenario), render_mode, shared_reward
+        self._model, self.render_mode, self._shared_reward = build_farm(load_farm(scenario)), render_mode, shared_reward
         self.scenario, self._unit = self._model.scenario, check_number("reward_unit", reward_unit, 1e-9, 1e12)
         penalty = self.scenario.failure_penalty if failure_penalty is None else failure_penalty
         self._penalty = check_number("failure_penalty", penalty, 0, 1e12)
@@ -193,4 +193,4 @@ def farm_env(
         >>> list(rewards)
         ['turbine_0', 'turbine_1']
     """
-    return FarmEnv(as_farm(scenario), shared_reward, failure_penalty, reward_unit, render_mode)
+    return FarmEnv(scenario, shared_reward, failure_penalty, reward_unit, render_mode)

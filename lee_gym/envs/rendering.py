@@ -8,8 +8,8 @@ import numpy as np
 from ..actions import ACTION_NAMES, DAMAGE, MONTH, RATE
 from ..errors import InputError
 from ..money import money
-from ..simulation.layout import NO_MISSION, OUTCOME_NAMES, total_cost
 from ..simulation.lives import Lives
+from ..simulation.records import NO_MISSION, OUTCOME_NAMES, total_cost
 from ..units import MONTH_NAMES
 
 RENDER_MODES = ["ansi", "rgb_array"]

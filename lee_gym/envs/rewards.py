@@ -6,12 +6,12 @@ import numpy as np
 
 from ..actions import MISSIONS
 from ..errors import InputError, check_number
+from ..planning.bound import as_regrets, solve_bound
 from ..policies.base import findings_of
-from ..policies.bound import as_regrets, solve_bound
 from ..policies.planner import Planner
 from ..policies.views import BeliefView, Slots, by_age
-from ..simulation.layout import total_cost
 from ..simulation.lives import Lives
+from ..simulation.records import total_cost
 
 REGRET_CAP_GBP = 30_000.0  # keeps a few hopeless states from dominating a loss
 REWARD_UNIT_GBP = 10_000.0

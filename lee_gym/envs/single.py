@@ -11,11 +11,10 @@ from gymnasium.envs.registration import EnvSpec
 
 from ..actions import MAX_RATE_PER_YEAR, REPAIR, valid_actions
 from ..errors import InputError, InputWarning, check_integer, check_seed
-from ..scenario import Scenario
-from ..scenario_file import ScenarioLike, load_scenario
-from ..simulation.layout import OUTCOME_NAMES, SUCCESS
+from ..scenario import Scenario, ScenarioLike, load_scenario
 from ..simulation.lives import Lives
 from ..simulation.model import Model, build_model
+from ..simulation.records import OUTCOME_NAMES, SUCCESS
 from .rendering import RENDER_MODES, check_render_mode, render
 
 

@@ -12,9 +12,9 @@ from gymnasium.vector.utils import batch_space
 from ..actions import check_actions
 from ..errors import InputError, check_integer, check_seed
 from ..policies.base import findings_of
-from ..scenario_file import ScenarioLike
-from ..simulation.layout import OUTCOME_NAMES, total_cost
+from ..scenario import ScenarioLike
 from ..simulation.lives import Lives
+from ..simulation.records import OUTCOME_NAMES, total_cost
 from .rendering import check_render_mode, render
 from .single import LEEBladeEnv, life_option, observation_space, scenario_for, warned_model
 

@@ -10,14 +10,13 @@ import numpy as np
 from .. import __version__
 from ..actions import ACTION_NAMES
 from ..errors import check_integer, check_seed
+from ..planning.bound import plain_bound
 from ..policies.agent import Agent
 from ..policies.base import Policy
-from ..policies.bound import plain_bound
 from ..policies.rules import Rule
-from ..scenario import WINDOW_ACCESS, Scenario, differing_fields
-from ..scenario_file import ScenarioLike, load_scenario
-from ..simulation.layout import cost_parts, total_cost
+from ..scenario import WINDOW_ACCESS, Scenario, ScenarioLike, differing_fields, load_scenario
 from ..simulation.model import Model, build_model
+from ..simulation.records import cost_parts, total_cost
 from ..terminal import finite_or_none, progress_bar
 from .metrics import Estimate, Sample
 from .naming import SOLVED_NAMES, as_policy

@@ -6,8 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..errors import check_integer, check_seed
-from ..scenario import Scenario
-from ..scenario_file import ScenarioLike, load_scenario
+from ..scenario import Scenario, ScenarioLike, load_scenario
 from ..simulation.model import build_model
 from ..simulation.statistics import monthly_statistics
 from ..simulation.unattended import run_unattended

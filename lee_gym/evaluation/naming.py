@@ -12,8 +12,7 @@ from ..policies.base import Policy
 from ..policies.foreign import ModelPolicy
 from ..policies.planner import Planner
 from ..policies.rules import ConditionRule, IntervalRule, SlowedRule, SummerRule
-from ..scenario import MAX_LIFE_MONTHS
-from ..scenario_file import ScenarioLike, load_scenario
+from ..scenario import MAX_LIFE_MONTHS, ScenarioLike, load_scenario
 from ..simulation.model import build_model
 from .tuning import best_rules
 

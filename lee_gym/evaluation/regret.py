@@ -6,7 +6,7 @@ thousands by their plain costs. It leans on the bound's grid, so it selects poli
 
 import numpy as np
 
-from ..policies.bound import Bound
+from ..planning.bound import Bound
 from .simulate import Month
 
 

@@ -8,9 +8,9 @@ import numpy as np
 
 from ..actions import check_actions
 from ..policies.base import Policy, findings_of
-from ..simulation.layout import COST_PARTS
 from ..simulation.lives import Lives
 from ..simulation.model import Model
+from ..simulation.records import COST_PARTS
 from .sampling import Design
 from .workers import Workers
 from .workers import usable_cores as usable_cores

@@ -6,7 +6,7 @@ import numpy as np
 
 from ..actions import ACTION_NAMES, DAMAGE, MAX_RATE_PER_YEAR, MONTH, MONTHS_SINCE_REPAIR, RATE, REPAIR
 from ..scenario import Scenario
-from ..simulation.layout import SUCCESS
+from ..simulation.records import SUCCESS
 from .simulate import Month
 
 # Weights are whole multiples of 1 / _UNIT, because sums of integers do not depend on the order in which threads

@@ -3,7 +3,7 @@
 from functools import lru_cache
 from typing import Any
 
-from ..policies.bound import solve_bound
+from ..planning.bound import solve_bound
 from ..policies.rules import ConditionRule, IntervalRule, Rule, SlowedRule
 from ..simulation.model import Model
 from ..simulation.streams import TUNING_SEED

@@ -1,7 +1,7 @@
-"""The rules by which crews and lift vessels get through their jobs. Python and the kernels call the same functions."""
+"""The rules by which crews and lift vessels get through their jobs, in Python and in kernels, and their log."""
 
 import math
-from typing import Any
+from typing import Any, NamedTuple
 
 from numba.extending import register_jitable
 
@@ -80,3 +80,27 @@ def lift_spells(calm: Any, start_h: float, hours: float) -> list[tuple[float, fl
 def days_to_pay(paid_until_h: float, needed_until_h: float) -> int:
     """A charter is paid in whole days, bad weather included."""
     return max(0, math.ceil((needed_until_h - paid_until_h) / 24))
+
+
+class Event(NamedTuple):
+    """One line of the log. Hours count from the start of the life, and turbines, blades and crews from 0.
+
+    ============  ==================================================================================
+    mobilisation  a crew or a lift vessel on its way
+    hire          whole days of a crew or a vessel
+    trip          a vessel and a crew sailing or working
+    work          a turbine stopped for a job
+    job           an activity, at its own cost
+    outage        a turbine stopped by a failed blade
+    energy        a month's lost energy
+    ============  ==================================================================================
+    """
+
+    kind: str
+    activity: str
+    turbine: int | None
+    start_h: float
+    end_h: float
+    cost: float = 0.0
+    vessel: str = ""
+    technicians: tuple[int, ...] = ()

@@ -5,7 +5,7 @@ from typing import NamedTuple, Protocol
 import numpy as np
 
 from ..actions import REPAIR
-from ..simulation.layout import SUCCESS
+from ..simulation.records import SUCCESS
 
 
 class Policy(Protocol):

@@ -9,10 +9,12 @@ from typing import Any
 
 import numpy as np
 
+from ..belief.normal import RUNNING_DAMAGE, kalman, normal_cdf, normal_pdf, truncated_kalman
 from ..jit import inner, kernel
+from ..planning.bound import RATE_NODES
+from ..planning.grid import RateGrid
 from ..simulation.statistics import MonthlyStatistics
-from .bound import RATE_NODES
-from .grid import RateGrid
+from ..units import ALARM_DAMAGE, HEAVY_DAMAGE
 
 BELIEF = np.dtype([(name, "f8", RATE_NODES) for name in ("weight", "mean", "variance")])
 PRIOR = np.dtype(
@@ -21,15 +23,14 @@ PRIOR = np.dtype(
 
 # A finding with less chance than this (3.5 standard deviations) is not noise: the model has missed something.
 SURPRISE_CHANCE = 2.3e-4
-# Dismissing an inspection that finds heavy damage is the costliest mistake, so less evidence (2.5 deviations) will do.
-ALARM_DAMAGE, ALARM_CHANCE = 0.5, 0.006
-# An inspection that finds this much is never explained away, even if it is no surprise: it overrules a belief of less
-# than ALARM_DAMAGE, and voids a past of slower erosion than this (damage a year).
-HEAVY_DAMAGE, GENTLE_RATE = 0.6, 0.3
+# Dismissing a finding of ALARM_DAMAGE is the costliest mistake, so less evidence (2.5 deviations) will do.
+ALARM_CHANCE = 0.006
+# An inspection that finds HEAVY_DAMAGE is never explained away, even if it is no surprise: it overrules a belief of
+# less than ALARM_DAMAGE, and voids a past of slower erosion than this (damage a year).
+GENTLE_RATE = 0.3
 
 _UNFORESEEN_SHARE = 0.1  # of the coatings that a repair may bring: spread over all rates, however unusual
 _SUDDEN_STOP_CHANCE = 1e-6  # in a month and at any rate, so that a stop that erosion cannot explain leaves the rate
-_RUNNING_DAMAGE = 1 - 1e-9  # a damage of 1 means a stop
 
 
 def make_prior(statistics: MonthlyStatistics, grid: RateGrid) -> np.ndarray:
@@ -43,16 +44,6 @@ def new_beliefs(priors: np.ndarray, count: int) -> np.ndarray:
     beliefs = np.zeros(count, BELIEF)
     beliefs["weight"] = priors["weight"]
     return beliefs
-
-
-@inner
-def normal_cdf(score: float) -> float:
-    return 0.5 * math.erfc(-score / math.sqrt(2))
-
-
-@inner
-def normal_pdf(score: float) -> float:
-    return math.exp(-score * score / 2) / math.sqrt(2 * math.pi)
 
 
 @inner
@@ -71,23 +62,6 @@ def damage_moments(belief: Any) -> tuple[float, float]:
         mean += belief.weight[node] * belief.mean[node]
         square += belief.weight[node] * (belief.mean[node] ** 2 + belief.variance[node])
     return mean, max(square - mean**2, 0.0)
-
-
-@inner
-def _kalman(mean: float, variance: float, measurement: float, sd: float) -> tuple[float, float, float]:
-    """The damage's mean and variance after a measurement, and the measurement's density."""
-    spread, miss = variance + sd * sd, measurement - mean
-    density = math.exp(-miss * miss / spread / 2) / math.sqrt(2 * math.pi * spread)
-    return mean + miss * variance / spread, variance * sd * sd / spread, density
-
-
-@inner
-def truncated_kalman(mean: float, variance: float, measurement: float, sd: float) -> tuple[float, float, float]:
-    """The noise's density is divided by the share of it that falls inside [0, 1]; expand that about the update."""
-    damage, left, density = _kalman(mean, variance, measurement, sd)
-    inside = normal_cdf((1 - damage) / sd) - normal_cdf(-damage / sd)
-    slope = (normal_pdf(damage / sd) - normal_pdf((1 - damage) / sd)) / sd / inside
-    return min(max(damage - left * slope, 0.0), max(mean, _RUNNING_DAMAGE)), left, density / inside
 
 
 @inner
@@ -122,10 +96,10 @@ def _let_finding_win(belief: Any, measurement: float, sd: float, only_faster: bo
     """
     by_erosion = 0.0
     for node in range(RATE_NODES):
-        density = _kalman(belief.mean[node], belief.variance[node], measurement, sd)[2]
+        density = kalman(belief.mean[node], belief.variance[node], measurement, sd)[2]
         by_erosion = max(by_erosion, density) if only_faster else density
         belief.weight[node] *= by_erosion + 1.0  # after a jump, any finding from 0 to 1 is as likely as another
-        belief.mean[node], belief.variance[node] = min(measurement, _RUNNING_DAMAGE), sd * sd
+        belief.mean[node], belief.variance[node] = min(measurement, RUNNING_DAMAGE), sd * sd
 
 
 @inner
@@ -180,7 +154,7 @@ def pass_month(prior: Any, belief: Any, month: int, stopped: bool) -> bool:
             running = normal_cdf(room)
             pull = normal_pdf(room) / running
             belief.weight[node] *= running
-            mean, variance = min(mean - sd * pull, _RUNNING_DAMAGE), variance * (1 - pull * (room + pull))
+            mean, variance = min(mean - sd * pull, RUNNING_DAMAGE), variance * (1 - pull * (room + pull))
         belief.mean[node], belief.variance[node] = mean, variance
     surprised = stopped and belief.weight.sum() < SURPRISE_CHANCE
     _normalise(belief)

@@ -14,9 +14,9 @@ import numpy as np
 from scipy.special import ndtr
 
 from ..jit import borrowing, inlined, inner
+from ..planning.bound import RATE_NODES
+from ..planning.grid import RateGrid
 from ..simulation.statistics import MonthlyStatistics
-from .bound import RATE_NODES
-from .grid import RateGrid
 
 EXPOSURES = 48
 _FINE_YEARS = 0.3  # the exposures' nodes are evenly spaced below about this, and geometric above

@@ -13,9 +13,11 @@ import numpy as np
 
 from ..actions import INSPECT, MISSIONS, OPERATE, REPAIR
 from ..jit import borrowing, inlined, inner, kernel
-from ..simulation.clock import calendar_month
+from ..planning.bound import Extras, add_extra_costs, mission_cost, solve_bound, to_regrets
+from ..planning.grid import MonthlyModel
 from ..simulation.mission import executed_action, severity
 from ..simulation.model import Model
+from ..simulation.records import calendar_month
 from .belief_space import (
     BLEND,
     COLUMNS,
@@ -31,8 +33,6 @@ from .belief_space import (
     row_beliefs,
     slice_damage,
 )
-from .bound import Extras, add_extra_costs, mission_cost, solve_bound, to_regrets
-from .grid import MonthlyModel
 
 # A belief's *prospects* are what each action costs this month by the bound's values, and then these chances.
 _MENDED, _FORCED = -2, -1  # that a repair attempt succeeds; that the turbine stands, and so gets an attempt anyway

@@ -8,9 +8,11 @@ import numpy as np
 from ..actions import MISSIONS
 from ..errors import InputError
 from ..jit import inner, kernel
-from ..simulation.clock import calendar_month
+from ..planning.bound import Extras, mission_cost, solve_bound
+from ..planning.grid import MonthlyModel
 from ..simulation.mission import executed_action
 from ..simulation.model import Model
+from ..simulation.records import calendar_month
 from .base import Findings
 from .belief import make_prior, new_beliefs, update_beliefs
 from .belief_space import (
@@ -24,8 +26,6 @@ from .belief_space import (
     weather_variance,
 )
 from .belief_values import CHANCES, BeliefValues, add_prospects, solve_beliefs, value_actions
-from .bound import Extras, mission_cost, solve_bound
-from .grid import MonthlyModel
 
 _NEGLIGIBLE = 1e-6  # a chance; times the largest regret, this is a few pounds
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from ..actions import DAMAGE, MAX_RATE_PER_YEAR, MONTH, MONTHS_LEFT, MONTHS_SINCE_REPAIR, RATE
 from ..jit import inner
-from .clock import calendar_month
+from .records import calendar_month
 
 
 @inner

@@ -10,9 +10,9 @@ from scipy.special import ndtri
 
 from ..units import WIND_BINS
 from . import month
-from .layout import BLADE, EVENTS, LIFE
+from .checkpointed import by_field
 from .model import Model
-from .saved import by_field
+from .records import BLADE, EVENTS, LIFE
 from .streams import open_lives
 
 _STATE = ("lives", "keys", "wind_terms", "station_terms", "blades", "events", "observations")

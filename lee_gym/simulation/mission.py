@@ -9,9 +9,8 @@ from ..jit import borrowing, inner
 from ..random_bits import GATES, MEASUREMENT, REPAIR_QUALITY, bits, stream, truncated_normal, uniform
 from ..units import SEVERITIES
 from ..weather.sources.tape import WINDOW, Tape, look_for_window
-from .clock import calendar_month
 from .estimator import note_mission
-from .layout import NO_MISSION, NO_WEATHER, SUCCESS
+from .records import NO_MISSION, NO_WEATHER, SUCCESS, calendar_month
 
 
 @inner

@@ -16,8 +16,8 @@ from ..weather.access import access_probabilities
 from ..weather.site import load_site
 from ..weather.sources.source import Source, open_source, window_limits, window_shares
 from ..weather.wind_chain import wind_bin
-from .front import Front
-from .layout import MODEL, NO_WEATHER
+from .records import MODEL, NO_WEATHER
+from .speed_limits import Front
 
 _WINDS_M_S = WIND_M_S.reshape(WIND_BINS, -1)
 _MWH_PER_KW = STEP_SECONDS / 3.6e6

@@ -15,9 +15,9 @@ from ..units import STEPS_PER_HOUR
 from ..weather.sources.source import draw_month, start_weather
 from ..weather.sources.tape import Tape, sum_over_steps
 from .estimator import note_month, observe, start_estimate
-from .layout import SCRATCH
 from .mission import run_mission
-from .sensing import limit_rotor, sense_rain, slowed_mwh
+from .rain_sensor import limit_rotor, sense_rain, slowed_mwh
+from .records import SCRATCH
 from .wear import take_doses, wear
 
 

@@ -9,11 +9,10 @@ from ..jit import kernel
 from ..units import WIND_BINS
 from ..weather.sources.source import draw_month
 from ..weather.sources.tape import Tape, sum_over_rain, wet_steps
-from .clock import calendar_month
-from .layout import SCRATCH
 from .lives import Lives
 from .model import Model
-from .sensing import limit_rotor, sense_rain, slowed_mwh
+from .rain_sensor import limit_rotor, sense_rain, slowed_mwh
+from .records import SCRATCH, calendar_month
 from .streams import STATISTICS_SEED
 
 YEARS = 2048  # the mean annual dose then has a standard error of 0.2 % on the chains, and 0.5 % on records

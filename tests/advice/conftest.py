@@ -1,10 +1,10 @@
 import numpy as np
 import pytest
 
-from lee_gym.advice.fleet import form_advice
+from lee_gym.operations.advice import form_advice
 from lee_gym.policies.agent import Agent
 from lee_gym.policies.features import InputScaling
-from lee_gym.scenario_file import load_scenario
+from lee_gym.scenario import load_scenario
 
 
 @pytest.fixture
@@ -21,8 +21,8 @@ def log_file(tmp_path):
 def advice_for(log_file):
     """Each turbine's advice by name, most urgent first. Commission in January: every other month costs a planner."""
 
-    def run(*rows, as_of="2026-09", header="turbine,date,event,damage", **options):
-        summary = form_advice(log_file(*rows, header=header), as_of=as_of, **options).summary
+    def run(*rows, as_of="2026-09", header="turbine,date,event,damage", scenario="cs1", **options):
+        summary = form_advice(log_file(*rows, header=header), load_scenario(scenario), as_of=as_of, **options).summary
         return {advice["turbine"]: advice for advice in summary["turbines"]}
 
     return run

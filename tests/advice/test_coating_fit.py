@@ -3,14 +3,14 @@ from itertools import product
 import numpy as np
 import pytest
 
-from lee_gym.advice.fleet import form_advice, month_named
-from lee_gym.advice.simulated import simulate_fleet
 from lee_gym.errors import InputError
 from lee_gym.inspections.log import month_text
+from lee_gym.operations.advice import form_advice, month_named
 from lee_gym.policies.rules import ConditionRule
-from lee_gym.scenario_file import load_scenario
+from lee_gym.scenario import load_scenario
 from lee_gym.simulation.model import build_model
 from lee_gym.simulation.statistics import monthly_statistics
+from made_up.fleet import simulate_fleet
 
 AS_OF, ASSUMED = month_named("", "2026-01"), load_scenario("cs1")
 
@@ -27,7 +27,7 @@ def fast_log(fast_fleet, tmp_path):
 
 
 def fitted(path, scenario=ASSUMED, as_of=AS_OF):
-    return form_advice(path, scenario, as_of=month_text(as_of)).fitted_coating()
+    return form_advice(path, load_scenario(scenario), as_of=month_text(as_of)).fitted_coating()
 
 
 def test_twice_the_assumed_rate_is_recovered(fast_fleet, fast_log):

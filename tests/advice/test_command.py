@@ -6,7 +6,7 @@ import openpyxl
 import pytest
 
 from lee_gym.policies.agent import save_agent
-from lee_gym.scenario_file import load_scenario
+from lee_gym.scenario import load_scenario
 
 ROWS = ("=1+1,2024-01-05,commissioned,", "=1+1,2025-01-05,repair,0.3", "=1+1,2026-08-05,inspection,0.5")
 

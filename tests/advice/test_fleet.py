@@ -3,13 +3,13 @@ from itertools import product
 import numpy as np
 import pytest
 
-from lee_gym.advice.fleet import form_advice, month_named
-from lee_gym.advice.simulated import simulate_fleet
-from lee_gym.advice.simulated_farm import FarmHabits
+from lee_gym.operations.advice import form_advice, month_named
 from lee_gym.policies.rules import ConditionRule
-from lee_gym.scenario_file import load_scenario
+from lee_gym.scenario import load_scenario
 from lee_gym.simulation.model import build_model
 from lee_gym.simulation.statistics import monthly_statistics
+from made_up.farm import FarmHabits
+from made_up.fleet import simulate_fleet
 
 JANUARY = month_named("", "2026-01")
 BLADES = "turbine,blade,date,event,damage"
@@ -23,9 +23,9 @@ def test_intervals_cover_on_farms_with_three_years_of_rated_findings(tmp_path, f
         months = np.arange(JANUARY - 12 * (5 + 5 * month % 12), JANUARY + month + 12)
         doses = shares[months % 12, random.integers(shares.shape[1], size=len(months))]
         farm = FarmHabits(40, mean_rate=0.3 * factor).simulate(doses, JANUARY + month, random)
-        for advice in form_advice(farm.write_log(tmp_path / "log.csv"), as_of=f"2026-{month + 1:02}").summary[
-            "turbines"
-        ]:
+        for advice in form_advice(
+            farm.write_log(tmp_path / "log.csv"), load_scenario(), as_of=f"2026-{month + 1:02}"
+        ).summary["turbines"]:
             at = int(advice["turbine"][1:]) - 1
             for blade, damage, rate in zip(advice["blades"], farm.damage[at], farm.rates[at], strict=True):
                 truth = {"damage": round(damage, 4), "rate": rate}
@@ -102,7 +102,7 @@ def test_intervals_and_chances_match_simulated_truth(tmp_path):
     scenario = load_scenario("cs1", life_months=60)
     fleet = simulate_fleet(build_model(scenario), RepairsAndThenRests(0.45), 600, seed=2)
     path = fleet.write_log(tmp_path / "log.csv", product(range(600), [47]), JANUARY + 47)
-    turbines = form_advice(path, as_of="2029-12").summary["turbines"]
+    turbines = form_advice(path, load_scenario(), as_of="2029-12").summary["turbines"]
     lives = [int(advice["turbine"].split("/")[0]) for advice in turbines]
     column = {key: np.array([advice[key] for advice in turbines]) for key in turbines[0]}
     for name, truth in (("damage", fleet.damage[lives, 47]), ("rate", fleet.rates[lives])):

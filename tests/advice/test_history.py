@@ -5,15 +5,15 @@ import pytest
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
-from lee_gym.advice.fleet import month_named
-from lee_gym.advice.history import read_history
-from lee_gym.advice.surfaces import pack_surfaces
+from lee_gym.belief.surfaces import pack_surfaces
 from lee_gym.errors import InputError
+from lee_gym.inspections.history import read_history
 from lee_gym.inspections.log import month_text
 from lee_gym.inspections.options import LogOptions
 from lee_gym.inspections.scales import load_scale
 from lee_gym.inspections.words import EVENT_NAMES, REPAIR
-from lee_gym.scenario_file import load_scenario
+from lee_gym.operations.advice import month_named
+from lee_gym.scenario import load_scenario
 
 SCENARIO, SEPTEMBER_2026 = load_scenario("cs1"), month_named("", "2026-09")
 SCALE = load_scale("severity", SCENARIO.missions.severity_from_damage)

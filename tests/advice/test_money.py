@@ -1,7 +1,6 @@
 import pytest
 
-from lee_gym.scenario import differing_fields
-from lee_gym.scenario_file import load_scenario
+from lee_gym.scenario import differing_fields, load_scenario
 
 ROWS = ("A,2024-01,commissioned,", "A,2026-08,inspection,0.5")
 

@@ -9,8 +9,9 @@ from typing import NamedTuple
 import numpy as np
 import pytest
 
+from lee_gym import load_scenario
 from lee_gym.actions import ACTION_NAMES
-from lee_gym.advice.fleet import form_advice
+from lee_gym.operations.advice import form_advice
 
 LOGS = int(os.environ.get("LEE_RANDOM_LOGS", 30))
 MONTHS = pytest.mark.parametrize("as_of", ["2026-04", "2026-10"])
@@ -71,7 +72,7 @@ def advised(log_file):
         ]
         results = [{} for _ in logs]
         path = log_file(*lines, header="site,turbine,blade,date,event,damage,severity")
-        for advice in form_advice(path, as_of=as_of).summary["turbines"]:
+        for advice in form_advice(path, load_scenario(), as_of=as_of).summary["turbines"]:
             results[int(advice["site"])][advice["turbine"].split("/")[1]] = advice
         return results
 

@@ -1,7 +1,7 @@
 import pytest
 
-from lee_gym.advice.fleet import form_advice
-from lee_gym.scenario_file import load_scenario
+from lee_gym.operations.advice import form_advice
+from lee_gym.scenario import load_scenario
 from lee_gym.simulation.model import build_model
 from lee_gym.simulation.statistics import monthly_statistics
 

@@ -1,9 +1,10 @@
 import numpy as np
 import pytest
 
-from lee_gym.advice.doses import monthly_doses, recorded_doses
-from lee_gym.advice.fleet import month_named
-from lee_gym.scenario_file import load_scenario
+from lee_gym.belief.doses import monthly_doses
+from lee_gym.operations.advice import month_named
+from lee_gym.operations.recorded_weather import recorded_doses
+from lee_gym.scenario import load_scenario
 from lee_gym.simulation.model import build_model
 from lee_gym.simulation.statistics import monthly_statistics
 from lee_gym.weather.readers import ReadOptions

@@ -8,7 +8,7 @@ import pytest
 from lee_agents.folder import read_evaluation
 from lee_gym.api.comparison import Comparison
 from lee_gym.errors import InputError
-from lee_gym.evaluation.table import comparison_table, print_footnotes
+from lee_gym.present.comparison_table import comparison_table, print_footnotes
 
 RELEASED = Path(__file__).parents[1] / "stored" / "evaluation-0.1.0.json"
 MISSING = object()

@@ -8,7 +8,7 @@ import torch
 from lee_agents.dqn import PrioritizedDQN
 from lee_agents.trainer import Trainer
 from lee_gym import LEEBladeEnv, load_agent, load_scenario
-from lee_gym.policies.bound import Bound
+from lee_gym.planning.bound import Bound
 from lee_gym.policies.planner import Planner
 from lee_gym.simulation.streams import TRAINING_SEED
 

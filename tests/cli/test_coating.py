@@ -7,7 +7,7 @@ from scipy.stats import linregress, norm
 
 from lee_gym.blade.coating_fit import fit_erosion_curve
 from lee_gym.blade.erosion_tests import Rig, read_erosion_tests
-from lee_gym.scenario_file import load_coating
+from lee_gym.scenario import load_coating
 
 SPEED = np.linspace(90, 150, 30)
 

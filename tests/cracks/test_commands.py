@@ -5,7 +5,7 @@ import pytest
 
 from lee_gym.cracks import study
 from lee_gym.cracks.farm import load_farm
-from lee_gym.cracks.model_file import load_model
+from lee_gym.cracks.markov import load_model
 
 ROOT = Path(__file__).parents[2]
 CATEGORIES = ROOT / "examples" / "crack_categories_simulated.csv"

@@ -5,9 +5,8 @@ from itertools import pairwise
 import numpy as np
 import pytest
 
-from lee_gym.cracks.farm import Farm
+from lee_gym.cracks.farm import Farm, WeatherPool, hourly_years
 from lee_gym.cracks.farm_life import Life, run_farm_life
-from lee_gym.cracks.farm_weather import WeatherPool, hourly_years
 from lee_gym.cracks.growth import default_loads, yearly_exposure
 from lee_gym.cracks.strategies import FixedInterval, RiskBased
 from lee_gym.cracks.study import PUBLISHED_INTERVAL, CrackStudy, Stream, mean_of

@@ -4,10 +4,9 @@ import numpy as np
 import pytest
 from scipy.integrate import solve_ivp
 
-from lee_gym.cracks.crack_belief import CrackBelief
 from lee_gym.cracks.growth import Growth, default_loads, read_loads
 from lee_gym.cracks.logs import Entry
-from lee_gym.cracks.plan import blade_plan, forecast_crack, safe_years
+from lee_gym.cracks.next_inspection import CrackBelief, blade_plan, forecast_crack, safe_years
 from lee_gym.errors import InputError
 
 GROWTH = Growth(scale=0.36)

@@ -7,9 +7,9 @@ from hypothesis import strategies as st
 from lee_gym.cracks.growth import Growth, read_loads
 from lee_gym.cracks.logs import read_cracks
 from lee_gym.cracks.markov import MarkovModel
-from lee_gym.cracks.plan import forecast_crack
+from lee_gym.cracks.markov_fit import cut_at_repairs
+from lee_gym.cracks.next_inspection import forecast_crack
 from lee_gym.cracks.remaining_life import assess
-from lee_gym.cracks.repairs import cut_at_repairs
 from lee_gym.errors import InputError
 from lee_gym.inspections.options import LogOptions
 

@@ -3,12 +3,10 @@ import pytest
 from scipy.optimize import approx_fprime
 from scipy.stats import binom
 
-from lee_gym.cracks.likelihood import FleetLikelihood
 from lee_gym.cracks.logs import Entry
 from lee_gym.cracks.markov import POD_TABLES, PUBLISHED_TRANSITIONS, MarkovModel
-from lee_gym.cracks.markov_fit import fit_transitions
-from lee_gym.cracks.repairs import cut_at_repairs
-from lee_gym.cracks.simulated_logs import simulate_log
+from lee_gym.cracks.markov_fit import FleetLikelihood, cut_at_repairs, fit_transitions
+from made_up.cracks import simulate_log
 
 TRUTH = (0.03, 0.04, 0.08, 0.05, 0.03, 0.04)
 PERFECT = (1.0,) * 6

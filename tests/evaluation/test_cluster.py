@@ -9,8 +9,8 @@ import pytest
 
 import lee_gym
 from lee_gym.evaluation import cluster as backend
+from lee_gym.evaluation.farm_study import study_farm
 from lee_gym.evaluation.workers import Workers
-from lee_gym.farm.compare import study_farm
 from lee_gym.weather.site import load_site, save_site
 
 distributed = pytest.importorskip("distributed")

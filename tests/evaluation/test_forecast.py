@@ -3,7 +3,7 @@ import pytest
 
 from lee_gym.blade.turbine import load_turbine
 from lee_gym.evaluation.forecast import Band, failure_years, run_forecast, yearly_loss_percent
-from lee_gym.scenario_file import load_scenario
+from lee_gym.scenario import load_scenario
 
 
 def test_failure_is_placed_within_its_month():

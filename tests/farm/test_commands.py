@@ -6,11 +6,12 @@ import pandas as pd
 import pytest
 
 import lee_gym
-from lee_gym.advice.fleet import form_advice
+from lee_gym import load_scenario
+from lee_gym.evaluation import farm_study as naming
+from lee_gym.evaluation.farm_lives import TOTALS
 from lee_gym.evaluation.workers import Workers
-from lee_gym.farm import naming
-from lee_gym.farm.rules import Yearly
-from lee_gym.farm.simulate import TOTALS
+from lee_gym.operations.advice import form_advice
+from lee_gym.policies.farm import Yearly
 
 ROOT = Path(__file__).parents[2]
 NAME = "=1+1<b>"
@@ -81,7 +82,7 @@ def test_the_plan_takes_the_worn_blades_and_uses_the_advices_beliefs(plan, files
     assert found["cost_parts"]["materials"] > 6000 * (found["repairs"] - 1)
     assert sum(month["repairs"] for month in found["schedule"]) == found["repairs"]
 
-    beliefs = form_advice(files / "log.csv", files / "farm.yaml", as_of="2026-04").beliefs
+    beliefs = form_advice(files / "log.csv", load_scenario(files / "farm.yaml"), as_of="2026-04").beliefs
     risks = sorted(row["pof_if_deferred"] for row in found["planned"] + found["deferred"])
     assert risks == pytest.approx(sorted(beliefs.chance_of(0.8, 12))[: len(risks)], abs=1e-4)
     curve = [row["expected_failures"] for row in found["budget_curve"]]

@@ -2,18 +2,17 @@ import numpy as np
 import pytest
 from scipy.stats import norm
 
+from lee_gym.belief.farm_filter import FarmBeliefs, climate_of
+from lee_gym.evaluation.farm_lives import simulate_farm
 from lee_gym.evaluation.sampling import Design
 from lee_gym.evaluation.workers import Workers
-from lee_gym.farm.bound import farm_bound
-from lee_gym.farm.planning.beliefs import FarmBeliefs, climate_of
-from lee_gym.farm.planning.gains import Gains
-from lee_gym.farm.planning.planner import make_planner
-from lee_gym.farm.planning.season import DEFERRED, Terms, plan_campaign
-from lee_gym.farm.rules import Yearly
-from lee_gym.farm.simulate import simulate_farm
-from lee_gym.simulation.farm.layout import SEEN
+from lee_gym.planning.campaigns import DEFERRED, Terms, plan_campaign
+from lee_gym.planning.farm_bound import farm_bound
+from lee_gym.planning.values import Gains
+from lee_gym.policies.farm import Yearly, make_planner
 from lee_gym.simulation.farm.lives import FarmLives
-from lee_gym.simulation.layout import total_cost
+from lee_gym.simulation.farm.records import SEEN
+from lee_gym.simulation.records import total_cost
 
 FAST = {"c1": 1.4e22}
 

@@ -8,13 +8,11 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from lee_gym.evaluation.farm_lives import event_rows, run_lives
 from lee_gym.evaluation.sampling import Design
-from lee_gym.farm.events import event_rows
-from lee_gym.farm.planning.planner import make_planner
-from lee_gym.farm.rules import Yearly
-from lee_gym.farm.simulate import run_lives
-from lee_gym.simulation.farm.layout import PART_NAMES
+from lee_gym.policies.farm import Yearly, make_planner
 from lee_gym.simulation.farm.lives import FarmLives
+from lee_gym.simulation.farm.records import PART_NAMES
 from lee_gym.simulation.lives import Lives
 from lee_gym.weather.sources.source import draw_years
 

@@ -5,8 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from lee_gym.logistics.vessels import CrewVessel
-from lee_gym.logistics.windows import calm_steps, shift_windows
+from lee_gym.logistics.vessels import CrewVessel, calm_steps, shift_windows
 from lee_gym.logistics.work import days_to_pay, lift_spells, plan_day
 
 

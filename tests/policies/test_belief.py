@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 from scipy.stats import norm
 
+from lee_gym.planning.bound import RATE_NODES
+from lee_gym.planning.grid import rate_grid
 from lee_gym.policies.belief import make_prior, new_beliefs, update_beliefs
-from lee_gym.policies.bound import RATE_NODES
-from lee_gym.policies.grid import rate_grid
-from lee_gym.scenario_file import load_scenario
+from lee_gym.scenario import load_scenario
 from lee_gym.simulation.model import build_model
 from lee_gym.simulation.statistics import monthly_statistics
 

@@ -5,10 +5,10 @@ from lee_gym import load_policy, load_scenario
 from lee_gym.evaluation.regret import RegretWatcher
 from lee_gym.evaluation.sampling import Design
 from lee_gym.evaluation.simulate import simulate
-from lee_gym.policies.bound import plain_bound, solve_bound
-from lee_gym.simulation.layout import total_cost
+from lee_gym.planning.bound import plain_bound, solve_bound
 from lee_gym.simulation.lives import Lives
 from lee_gym.simulation.model import build_model
+from lee_gym.simulation.records import total_cost
 
 
 def test_without_erosion_only_the_forced_inspections_cost():

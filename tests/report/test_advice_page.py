@@ -1,7 +1,7 @@
 from html.parser import HTMLParser
 from pathlib import Path
 
-from lee_gym.report import advice_page
+from lee_gym.present import advice_page
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
 

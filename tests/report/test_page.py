@@ -16,11 +16,11 @@ from lee_gym.evaluation.compare import plan_study
 from lee_gym.evaluation.metrics import Sample
 from lee_gym.evaluation.simulate import TOTALS
 from lee_gym.evaluation.traces import Traces
-from lee_gym.report import cost_plots, findings
-from lee_gym.report.headline import headline_figure
-from lee_gym.report.looks import policy_looks, short_labels
-from lee_gym.report.page import draw_figures, write_study_page
-from lee_gym.report.panels import page_style
+from lee_gym.present import cost_plots, findings
+from lee_gym.present.headline import headline_figure
+from lee_gym.present.looks import policy_looks, short_labels
+from lee_gym.present.page import draw_figures, write_study_page
+from lee_gym.present.panels import page_style
 
 ODD_NAMES = ["<script>alert(1)</script>", "$\\broken{$ & \x01 風車", "=1+1"]
 

@@ -7,9 +7,9 @@ import numpy as np
 import pytest
 
 from lee_gym import evaluate, load_scenario
-from lee_gym.simulation.layout import NO_WINDOW, SUCCESS
 from lee_gym.simulation.lives import Lives
 from lee_gym.simulation.model import build_model
+from lee_gym.simulation.records import NO_WINDOW, SUCCESS
 from lee_gym.weather.site import load_site, save_site
 from lee_gym.weather.sources.source import draw_years, open_source
 

@@ -11,7 +11,7 @@ import pytest
 from lee_gym import InputError, evaluate, load_scenario
 from lee_gym.blade.power_tables import WIND_M_S, approximate_slowed_kw, weibull_bin_shares
 from lee_gym.blade.turbine import load_turbine, save_turbine
-from lee_gym.evaluation.slowing import SlowingStudy
+from lee_gym.evaluation.slowing_study import SlowingStudy
 from lee_gym.simulation.lives import Lives
 from lee_gym.simulation.model import build_model
 from lee_gym.weather.sources.source import draw_years

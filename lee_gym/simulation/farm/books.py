@@ -5,9 +5,9 @@ from typing import Any
 from ...actions import REPAIR
 from ...jit import inlined
 from ...random_bits import REPAIR_QUALITY, bits, stream, truncated_normal
-from ...scenario_farm import BLADES
+from ...units import BLADES
 from ..mission import severity
-from .layout import CATEGORIES, MATERIALS, NOBODY, FarmMonth
+from .records import CATEGORIES, MATERIALS, NOBODY, FarmMonth
 
 
 @inlined

@@ -5,9 +5,9 @@ import numpy as np
 from ...jit import borrowing, inner
 from ...logistics.work import plan_day, vessels_for
 from ...random_bits import MEASUREMENT, stream, uniform
-from ...scenario_farm import BLADES
+from ...units import BLADES
 from .books import book, condemn, renew, true_category
-from .layout import (
+from .records import (
     CATEGORIES,
     CREW_HIRE,
     DRONES,

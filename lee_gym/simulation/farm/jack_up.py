@@ -4,9 +4,9 @@ import numpy as np
 
 from ...jit import borrowing, inner
 from ...logistics.work import days_to_pay, lift_spells
-from ...scenario_farm import BLADES
+from ...units import BLADES
 from .books import book, renew
-from .layout import JACK_UP, JOB, MOBILISATION, NOBODY, REPLACEMENT, VESSEL_HIRE, WORK, FarmMonth, Windows
+from .records import JACK_UP, JOB, MOBILISATION, NOBODY, REPLACEMENT, VESSEL_HIRE, WORK, FarmMonth, Windows
 
 
 @borrowing

@@ -8,11 +8,11 @@ import numpy as np
 from numba import typeof
 from scipy.special import ndtri
 
-from ...scenario_farm import BLADES
+from ...units import BLADES
 from ..streams import open_lives
 from . import month
-from .layout import BLADE, LIFE, LINE, SEEN, TEAMS, TURBINE, Orders
 from .model import FarmModel
+from .records import BLADE, LIFE, LINE, SEEN, TEAMS, TURBINE, Orders
 
 
 class FarmView(NamedTuple):

@@ -7,16 +7,13 @@ from typing import Any
 import numpy as np
 
 from ...errors import InputError
-from ...logistics.vessels import STEP_HOURS
-from ...logistics.windows import STEPS_IN_DAY, calm_steps, shift_windows
+from ...logistics.vessels import STEP_HOURS, STEPS_IN_DAY, calm_steps, shift_windows
 from ...logistics.work import is_short_day, vessels_for
-from ...scenario import Scenario
-from ...scenario_farm import BLADES, FarmSection
-from ...scenario_file import ScenarioLike, load_scenario
-from ...units import DAYS_IN_MONTH, STEPS_PER_HOUR, WIND_BIN_M_S
+from ...scenario import FarmSection, Scenario, changed, farm_section
+from ...units import BLADES, DAYS_IN_MONTH, STEPS_PER_HOUR, WIND_BIN_M_S
 from ...weather.sources.tape import DAYS, Tape
 from ..model import Model, build_model
-from .layout import CREWS, FARM, INSPECTION, JOB_OF_CATEGORY, MAJOR, MINOR, Windows
+from .records import CREWS, FARM, INSPECTION, JOB_OF_CATEGORY, MAJOR, MINOR, Windows
 
 _STEPS = STEP_HOURS * STEPS_PER_HOUR
 
@@ -64,23 +61,13 @@ class FarmModel:
         return (self.day_cost(kind, crews) / crews).min() * DAYS / np.maximum(self.crew_hours[kind], 1.0)
 
 
-def farm_section(scenario: Scenario) -> FarmSection:
-    if scenario.farm is None:
-        example = "`farm: {turbines: 40}`"
-        raise InputError(
-            f"the scenario {scenario.name} has no farm section. Use north-sea, or add one such as {example}"
-        )
-    return scenario.farm
-
-
-def build_farm(scenario: ScenarioLike) -> FarmModel:
-    settings = load_scenario(scenario)
-    section = farm_section(settings)
-    if settings.weather in ("chains", "wind-dependent-rain"):
-        raise InputError(f"a farm needs calm and stormy spells, which weather: {settings.weather} lacks; use synthetic")
-    if section.needs_waves and settings.access != "weather":
-        settings = load_scenario(settings, access="weather", weather=settings.weather)  # its source then has waves
-    return _build_farm(build_model(settings))
+def build_farm(scenario: Scenario) -> FarmModel:
+    section = farm_section(scenario)
+    if scenario.weather in ("chains", "wind-dependent-rain"):
+        raise InputError(f"a farm needs calm and stormy spells, which weather: {scenario.weather} lacks; use synthetic")
+    if section.needs_waves and scenario.access != "weather":
+        scenario = changed(scenario, access="weather")  # its source then has waves
+    return _build_farm(build_model(scenario))
 
 
 @lru_cache(maxsize=4)

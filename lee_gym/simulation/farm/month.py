@@ -9,18 +9,16 @@ from typing import Any
 import numpy as np
 
 from ...jit import inlined, kernel
-from ...scenario_farm import BLADES
-from ...units import MAX_STATIONS, STEPS_PER_HOUR
+from ...units import BLADES, MAX_STATIONS, STEPS_PER_HOUR
 from ...weather.sources.source import draw_month, start_weather
 from ...weather.sources.tape import Tape, sum_over_steps
-from ..clock import calendar_month
-from ..layout import SCRATCH
-from ..sensing import limit_rotor, sense_rain, slowed_mwh
+from ..rain_sensor import limit_rotor, sense_rain, slowed_mwh
+from ..records import SCRATCH, calendar_month
 from ..wear import take_doses, wear
 from .books import book, condemn
 from .crews import send_crews
 from .jack_up import send_jack_up
-from .layout import AERO, DOWNTIME, DRONES, ENERGY, NOBODY, OUTAGE, SLOWING, TEAMS, FarmMonth, Orders, Windows
+from .records import AERO, DOWNTIME, DRONES, ENERGY, NOBODY, OUTAGE, SLOWING, TEAMS, FarmMonth, Orders, Windows
 
 
 @kernel

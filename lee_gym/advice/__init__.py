@@ -1,1 +1,0 @@
-"""Advice for a fleet from its inspection log."""

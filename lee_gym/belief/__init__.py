@@ -1,0 +1,1 @@
+"""What findings say of damage and of how fast it grows. Nothing here knows a price."""

@@ -1,0 +1,180 @@
+"""Each blade's and each turbine's advice, most urgent first."""
+
+from collections import defaultdict
+from itertools import product
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..actions import ACTION_NAMES, MISSIONS, REPAIR
+from ..belief.posterior import Beliefs, chance_of_any
+from ..inspections.history import History
+from ..inspections.log import month_text
+from ..inspections.other_damage import OPEN
+from ..inspections.visits import NONE
+from ..money import POUNDS
+from ..planning.milder_findings import most_urgent, with_milder_cases
+from ..planning.missions import Planning
+from ..planning.rotor_speed import advise_slowing, slowing_reason
+from ..planning.safety import Decision, Ground, Standing, decide_blade, standings, suits_agent
+from ..policies.agent import Agent
+from ..scenario import Scenario
+from ..units import BLADES
+from .agent_advice import ask_agent
+from .reasons import blade_note, blade_reason, other_damage_reason, turbine_reason
+
+_DECIMALS = 4
+_FIGURES = ("damage", "damage_low", "damage_high", "rate", "rate_low", "rate_high", "pof_12_months")
+_COSTS = ("cost_of_waiting", "cost_of_waiting_without_penalty", "penalty_of_waiting")
+
+
+class AdvisedBlade(NamedTuple):
+    place: int  # among the beliefs' blades
+    standing: Standing
+    rank: tuple
+    advice: dict[str, Any]
+
+
+class AdvisedTurbine(NamedTuple):
+    rank: tuple
+    advice: dict[str, Any]
+    blades: list[AdvisedBlade]  # one if no row tells them apart
+
+
+def advise_turbines(
+    history: History, beliefs: Beliefs, planning: Planning, agent: Agent | None
+) -> list[AdvisedTurbine]:
+    scenario, owners = planning.scenario, beliefs.blades["turbine"]
+    commissioned = np.array([turbine.commissioned for turbine in history.turbines])[owners]
+    cases, case_owners = with_milder_cases(beliefs, scenario, history.scale, planning.assumed)
+    plans = most_urgent(planning.plan(cases, commissioned[case_owners]), case_owners, len(owners))
+    ages = history.as_of - commissioned
+    chances = beliefs.chance_of(scenario.failure_damage, 12)
+    figures = np.column_stack([beliefs.damage(), beliefs.rate(), chances]).round(_DECIMALS).tolist()
+    states = list(standings(history, beliefs, scenario))
+    choices = np.full((2, len(states)), NONE)
+    if agent is not None:
+        suited = np.array(list(map(suits_agent, states, beliefs.blades["unknown_start"])))
+        choices[:] = ask_agent(agent, planning, beliefs, commissioned, suited & (ages < scenario.life_months))
+
+    levels = np.where((choices[0] != NONE) & bool(agent and agent.scenario.slowing), choices[0] // MISSIONS, NONE)
+    choices[0] = np.where(choices[0] != NONE, choices[0] % MISSIONS, NONE)
+
+    blades, missions = [], np.full(len(states), NONE)
+    for place, (standing, plan, choice, age) in enumerate(
+        zip(states, plans, choices.T.tolist(), ages.tolist(), strict=True)
+    ):
+        decision = decide_blade(standing, figures[place][0], plan, choice, age, scenario)
+        missions[place] = decision.action
+        advice = _blade_advice(standing, decision, figures[place], plan, history.as_of, scenario)
+        if agent is not None and advice["adviser"] == "planner":
+            advice["reason"] += " The planner advises here, since an agent knows no such history."
+        blades.append(AdvisedBlade(place, standing, _rank(decision, float(plan["urgency"]), advice), advice))
+
+    serious: dict[str, list[dict[str, Any]]] = defaultdict(list)
+    for found in history.other_damage:
+        serious[found["turbine"]] += [found] * (found["serious"] and found["status"] == OPEN)
+    firsts = np.searchsorted(owners, np.arange(len(history.turbines)))
+    spans = zip(
+        firsts.tolist(), [*firsts[1:].tolist(), len(blades)], chance_of_any(chances, firsts).tolist(), strict=True
+    )
+    turbines = [_turbine_advice(blades[first:end], chance, serious, scenario) for first, end, chance in spans]
+    missions[np.array([turbine.advice["stop_advised"] for turbine in turbines])[owners]] = NONE
+    slowing = advise_slowing(planning, beliefs, commissioned, missions, levels)
+    for turbine in turbines:
+        needs = filter(None, (slowing[blade.place] for blade in turbine.blades))
+        if need := max(needs, key=lambda need: (need["level"], need["saving"]), default=None):
+            turbine.advice["slowing"] = need
+            turbine.advice["reason"] += f" {slowing_reason(need, scenario.currency)}"
+    return sorted(turbines, key=lambda turbine: turbine.rank)
+
+
+def _rank(decision: Decision, urgency: float, advice: dict[str, Any]) -> tuple:
+    """Calls to stop, by damage; repairs, by what they gain; then inspections and the rest, by risk."""
+    if decision.stop:
+        return 0, decision.ground.value, -advice["damage"], -advice["pof_12_months"]
+    return 1, -decision.action, -urgency if decision.action == REPAIR else 0, -advice["pof_12_months"]
+
+
+def _blade_advice(
+    standing: Standing, decision: Decision, figures: list[float], plan: Any, as_of: int, scenario: Scenario
+) -> dict[str, Any]:
+    planned, due, found, work = (
+        decision.action != NONE,
+        decision.months_to_repair,
+        standing.last_finding,
+        standing.last_work,
+    )
+    waiting, plain = round(float(plan["waiting"])), round(float(plan["waiting_without_penalty"]))
+    advice = {
+        "action": ACTION_NAMES[decision.action] if planned else None,
+        "stop_advised": decision.stop,
+        "repair_due": None if due == NONE else month_text(as_of + due),
+        **dict(zip(_FIGURES, figures, strict=True)),
+        **dict(zip(_COSTS, (waiting, plain, waiting - plain) if planned else (None,) * 3, strict=True)),
+        "surprise": standing.surprise is not None,
+        "contradicted": standing.contradicted or decision.ground == Ground.CONFLICT,
+        "adviser": ("agent" if decision.by_agent else "planner") if planned else None,
+        "age_months": as_of - standing.turbine.commissioned,
+        "last_finding": found and round(found.damage, _DECIMALS),
+        "last_finding_logged": found and found.logged,
+        "last_finding_month": found and month_text(found.month),
+        "last_finding_mended": found and standing.mended,
+        "last_repair_month": work and month_text(work.month),
+        "note": blade_note(standing),
+    }
+    advice["surprise"] = advice["surprise"] or advice["contradicted"]
+    advice["reason"] = blade_reason(advice, decision, standing, scenario)
+    return advice
+
+
+def _turbine_advice(
+    own: list[AdvisedBlade], chance: float, serious: dict[str, list[dict[str, Any]]], scenario: Scenario
+) -> AdvisedTurbine:
+    """Its worst blade's figures. Prices are those of a visit to a turbine, so the blades' costs are not added up."""
+    turbine, others = own[0].standing.turbine, serious[own[0].standing.turbine.name]
+    blades = [
+        {"blade": name, **one.advice} for name, one in zip(turbine.blades, own * (BLADES // len(own)), strict=True)
+    ]
+    leading = min(range(len(own)), key=lambda place: own[place].rank)
+    advice = {"turbine": turbine.name, **own[leading].advice, "reason": turbine_reason(blades, leading, others)}
+
+    def values(key: str) -> list:
+        return [blade[key] for blade in blades if blade[key] is not None]
+
+    for found, blade in product(others, blades):
+        if found["stop_advised"] and blade["blade"] in (found["blade"] or blade["blade"]).split(", "):
+            blade |= {"stop_advised": True, "reason": f"{other_damage_reason(found)} {blade['reason']}"}
+    dearest = max(blades, key=lambda blade: blade["cost_of_waiting"] or 0)
+    advice |= {key: max(values(key)) for key in (*_FIGURES, "stop_advised", "surprise", "contradicted")}
+    advice |= {key: dearest[key] for key in _COSTS} | _latest_finding(own)
+    advice |= {
+        "action": max(values("action"), key=ACTION_NAMES.index, default=None),
+        "repair_due": min(values("repair_due"), default=None),
+        "pof_12_months": round(chance, _DECIMALS),
+        "last_repair_month": max(values("last_repair_month"), default=None),
+        "cost_of_waiting_gbp": dearest["cost_of_waiting"] if scenario.currency == POUNDS else None,
+        "slowing": None,
+        "site": turbine.site or None,
+        "blades": blades,
+    }
+    for entry in (advice, *blades):
+        del entry["note"]
+    rank = own[leading].rank
+    if any(found["stop_advised"] for found in others):
+        rank = min(rank, (0, Ground.FOUND_FAILED.value, 0, -chance))
+    return AdvisedTurbine((*rank[:3], -chance, -advice["damage"], turbine.name), advice, own)
+
+
+def _latest_finding(own: list[AdvisedBlade]) -> dict[str, Any]:
+    """The worst of the latest visit, which may span a month's end. A finding that still stands comes first."""
+    found = [(blade.standing.last_finding, blade.advice) for blade in own if blade.standing.last_finding]
+    found = [pair for pair in found if not pair[1]["last_finding_mended"]] or found
+    latest = max((step.month for step, _ in found), default=0)
+    recent = [advice for step, advice in found if step.month >= latest - 1]
+    worst = max(
+        recent, key=lambda advice: (advice["last_finding"], advice["last_finding_month"]), default=own[0].advice
+    )
+    return {
+        key: worst[key] for key in ("last_finding", "last_finding_logged", "last_finding_month", "last_finding_mended")
+    }

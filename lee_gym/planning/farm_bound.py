@@ -1,0 +1,42 @@
+"""A farm's bound: that of a single blade, once nothing is shared and nothing is hidden.
+
+Each blade's true damage and rate are known. Teams, drones and the budget have no limit, nothing is mobilised, a job is
+paid at the season's lowest price of an hour, and the jack-up comes at once and is paid only for its hours of work.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ..belief.farm_filter import climate_of, total_spread
+from ..simulation.farm.model import FarmModel
+from ..simulation.farm.records import JOB_OF_CATEGORY, LOOK, MAJOR, MINOR, REPLACEMENT
+from ..simulation.records import SUCCESS
+from ..units import BLADES
+from .bound import plain_bound
+from .prices import crew_cost
+
+APPROXIMATE_BOUND = (
+    "It relaxes the shared limits: teams and budget are unlimited, and nothing is mobilised or waited for. "
+    "It takes each month's erosion as independent of all else, which this weather's is not."
+)
+
+
+def farm_bound(model: FarmModel) -> tuple[float, float]:
+    """The bound on the farm's reported cost, and its grid error."""
+    farm, packed = model.packed[0], model.single.packed.copy()
+    blade, in_season = packed[0], (np.arange(12) - farm["first_month"]) % 12 < farm["season_months"]
+    prices = {job: crew_cost(model, job)[in_season].min() for job in (MINOR, MAJOR)}
+    prices[REPLACEMENT] = farm["job_materials"][REPLACEMENT] + farm["lift_voyage_h"] / 24 * farm["lift_day_rate"]
+    blade["mission_cost"], blade["gate_chance"], blade["forced_inspection"] = 0, 1, False
+    blade["needs_window"] = blade["stop_forces_repair"] = False
+    blade["price_per_mwh"] /= BLADES  # a blade bears a third of its turbine's losses, but all of its own job's hours
+    for severity, job in enumerate(np.where(JOB_OF_CATEGORY == LOOK, REPLACEMENT, JOB_OF_CATEGORY)[1:], start=1):
+        blade["mission_cost"][severity, SUCCESS] = prices[job]
+        blade["mission_hours"][severity] = BLADES * farm["job_hours"][job]
+        blade["gate_chance"][:, severity, 0] = in_season | (job == REPLACEMENT)
+
+    spread = {"c1_distribution": "lognormal", "c1_cv": total_spread(model, climate_of(model)), "c2_cv": 0.0}
+    scenario = model.scenario.model_copy(update={"coating": model.scenario.coating.model_copy(update=spread)})
+    bound, grid_error = plain_bound(replace(model.single, scenario=scenario, packed=packed))
+    return model.blades * bound, model.blades * grid_error

@@ -1,0 +1,1 @@
+"""Results for people: text, pages, workbooks and plots."""

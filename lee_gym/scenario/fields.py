@@ -1,0 +1,287 @@
+"""One validated, immutable description of site, turbine, coating, costs, rules and farm. docs/scenarios.md lists it."""
+
+from itertools import pairwise
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import AliasChoices, Discriminator, Field, PrivateAttr, Tag, model_serializer, model_validator
+
+from ..blade.coating import Coating
+from ..errors import InputError
+from ..files.yaml_files import Fields, overridden, validated
+from ..logistics.vessels import CrewVessel, LiftVessel
+from ..money import POUNDS, money
+from ..units import MAX_SLOWING_LEVELS, SEVERITIES, STEP_SECONDS
+from .currencies import PRICES
+
+MAX_TURBINES = 2000
+
+Money = Annotated[float, Field(ge=0, le=1e12)]
+_Month = Annotated[int, Field(ge=1, le=12)]
+
+
+class Job(Fields):
+    hours: float = Field(ge=0.1, le=2000)  # of work, in which the turbine stands
+    materials: Money
+
+
+class Crews(Fields):
+    """Repair teams or drone crews. Each is paid for every day of its hire, whatever the weather."""
+
+    count: int = Field(ge=1, le=MAX_TURBINES)  # the most that can be hired at once
+    mobilisation: Money
+    day_rate: Money
+    wind_limit_m_s: float | None = Field(gt=0, le=100)  # at hub height
+    rain_limit_mm_per_h: float | None = Field(ge=0, le=1000)
+    move_hours: float = Field(ge=0, le=12)  # from one job to the next
+
+
+class HiredCrewVessel(CrewVessel):
+    day_rate: Money
+
+
+class JackUp(LiftVessel):
+    mobilisation: Money
+    day_rate: Money
+
+
+class FarmSection(Fields):
+    turbines: int = Field(ge=1, le=MAX_TURBINES)
+    # Standard deviations of the logarithm of the erosion rate. The scenario's coating is drawn once for the whole farm.
+    turbine_spread: float = Field(ge=0, le=2)
+    blade_spread: float = Field(ge=0, le=2)
+    miss_chance: float = Field(ge=0, le=0.6)  # that a rater gives a neighbouring category
+    distance_km: float = Field(ge=0, le=1000)
+    season: tuple[_Month, _Month]  # the first and the last month in which teams work
+    yearly_budget: Money | None = None  # for all but the jack-up's work
+    no_charter_in_last_months: int = Field(ge=0, le=1200)
+
+    vessel: HiredCrewVessel
+    teams: Crews
+    drones: Crews
+    jack_up: JackUp
+    inspection: Job  # of a turbine; the others are of a blade
+    minor_repair: Job
+    major_repair: Job
+    replacement: Job
+
+    @property
+    def season_months(self) -> int:
+        return (self.season[1] - self.season[0]) % 12 + 1
+
+    def season_month(self, calendar_month: int) -> int:
+        """How many months ago the latest season began. January is 0."""
+        return (calendar_month - self.season[0] + 1) % 12
+
+    def season_left(self, calendar_month: int) -> int:
+        """The months in which teams can still work, this one included; 0 out of season."""
+        return max(self.season_months - self.season_month(calendar_month), 0)
+
+    @property
+    def needs_waves(self) -> bool:
+        return self.vessel.wave_limit_m is not None or self.jack_up.wave_limit_m is not None
+
+    @model_validator(mode="after")
+    def _can_do_the_work(self) -> Self:
+        self.vessel.check_reach(self.distance_km)
+        return self
+
+
+FORMAT_VERSION = 1
+MAX_LIFE_MONTHS = 1200
+WINDOW_ACCESS = ("weather", "onshore")  # a mission needs a window in its month's own weather
+
+Share = Annotated[float, Field(ge=0, le=1)]
+_BY_SEVERITY = Field(min_length=SEVERITIES, max_length=SEVERITIES)
+Costs = Annotated[tuple[Money, ...], _BY_SEVERITY]
+Limits = Annotated[tuple[Annotated[float, Field(gt=0, le=100)], ...], _BY_SEVERITY]
+Chances = Annotated[tuple[Annotated[tuple[Share, ...], _BY_SEVERITY], ...], Field(min_length=12, max_length=12)]
+
+
+def _price(section: str | None, name: str, **limits: Any) -> Any:
+    return Field(validation_alias=AliasChoices(name, str(PRICES[section][name])), **limits)
+
+
+class Priced(Fields):
+    """Prices in pounds also answer to their ``_gbp`` names, and are written under them. Other currencies never are."""
+
+    _pound_names: dict[str, str] = PrivateAttr(default_factory=dict)
+
+    def _name_pounds(self, section: str | None) -> None:
+        self._pound_names = {name: in_pounds for name, in_pounds in PRICES[section].items() if in_pounds}
+
+    def __getattr__(self, name: str) -> Any:
+        if "_gbp" in name:
+            for free, in_pounds in self._pound_names.items():
+                if in_pounds == name:
+                    return getattr(self, free)
+        return super().__getattr__(name)  # type: ignore[misc]
+
+    @model_serializer(mode="wrap")
+    def _with_pound_names(self, dump: Any) -> dict[str, Any]:
+        return {self._pound_names.get(name, name): value for name, value in dump(self).items()}
+
+
+class Missions(Priced):
+    """Costs, durations and weather limits by severity: 0 is an inspection, 1 to 6 are repairs."""
+
+    booking: Costs = _price("missions", "booking")
+    access: Costs = _price("missions", "access")
+    execution: Costs = _price("missions", "execution")
+    hours: Annotated[tuple[Annotated[float, Field(gt=0, le=672)], ...], _BY_SEVERITY]
+    max_wave_m: Limits
+    max_wind_m_s: Limits
+    # The damage at which severities 2, 3, 4 and 5 begin. Severity 6 is a stopped turbine.
+    severity_from_damage: tuple[Share, Share, Share, Share]
+    # How many of booking, access and execution are paid when the first, second or third gate fails.
+    parts_paid_on_failure: Annotated[tuple[Annotated[int, Field(ge=0, le=3)], ...], Field(min_length=3, max_length=3)]
+    forecast_error_per_day: Share
+
+    @model_validator(mode="after")
+    def _bands_rise(self) -> Self:
+        if any(low >= high for low, high in pairwise((0, *self.severity_from_damage, 1))):
+            raise ValueError("severity_from_damage must rise strictly, between 0 and 1")
+        return self
+
+
+class Access(Fields):
+    """The chance of passing each of a mission's three gates, by calendar month (rows) and severity (columns)."""
+
+    p1: Chances
+    p2: Chances
+    p3: Chances
+
+
+class DropVelocity(Fields):
+    """Terminal velocity of a drop of diameter D mm: ``limit - deficit * exp(-decay * D)``, at least ``minimum``."""
+
+    limit_m_s: float = Field(gt=0, le=50)
+    deficit_m_s: float = Field(ge=0, le=50)
+    decay_per_mm: float = Field(gt=0, le=50)
+    minimum_m_s: float = Field(ge=0.01, le=50)
+
+
+class Estimator(Fields):
+    """Where the operator's estimate of the erosion rate starts, and how many months of evidence that is worth."""
+
+    initial_rate_per_year: float = Field(ge=0, le=12)
+    initial_weight_months: float = Field(gt=0, le=MAX_LIFE_MONTHS)
+
+
+class Slowing(Fields):
+    """Erosion-safe mode: the levels that a policy may choose besides none, and the rain sensor behind them."""
+
+    # What each level keeps of the erosion that the sensor can see.
+    levels: Annotated[tuple[Share, ...], Field(min_length=1, max_length=MAX_SLOWING_LEVELS - 1)] = (
+        0.85, 0.7, 0.55, 0.4, 0.25, 0.12, 0.03,
+    )  # fmt: skip
+    missed_share: Share = 0.0
+    delay_minutes: int = Field(default=0, ge=0, le=360, multiple_of=STEP_SECONDS // 60)
+
+    @model_validator(mode="after")
+    def _levels_fall(self) -> Self:
+        if any(high <= low for high, low in pairwise((1, *self.levels))):
+            raise ValueError("levels must fall strictly, from under 1")
+        return self
+
+
+def _access_kind(value: Any) -> str:
+    return "name" if isinstance(value, str) else "table"
+
+
+class Scenario(Priced):
+    """Everything that the simulation needs to know. Make one with :func:`lee_gym.load_scenario`."""
+
+    name: str = Field(max_length=255)
+    site: str
+    turbine: str
+    coating: Coating
+    weather: Literal["chains", "wind-dependent-rain", "synthetic", "resampled", "replay"]
+    impact_speed: Literal["blade", "relative"] = "blade"
+    exposure_factor: float = Field(ge=0, le=1000)
+    drop_velocity: DropVelocity
+
+    life_months: int = Field(ge=1, le=MAX_LIFE_MONTHS)
+    start_month: int = Field(ge=1, le=12)
+    currency: str = Field(default=POUNDS, pattern="^[A-Z]{3}$")
+    exchange_rate_per_gbp: float | None = Field(default=None, gt=0, le=1e6)
+    energy_price_per_mwh: float = _price(None, "energy_price_per_mwh", ge=0, le=1e9)
+    discount_rate: float = Field(default=0.0, ge=0, le=0.5)
+    ageing_per_year: float = Field(default=0.0, ge=0, le=0.1)
+    incubation_damage: float = Field(ge=0, lt=1)
+    failure_damage: float = Field(gt=0, le=1)
+    failure_penalty: Money
+
+    missions: Missions
+    access: Annotated[
+        Annotated[Access, Tag("table")] | Annotated[Literal["site", "weather", "onshore"], Tag("name")],
+        Discriminator(_access_kind),
+    ]
+    forced_inspection_months: tuple[Annotated[int, Field(ge=1, le=MAX_LIFE_MONTHS)], ...]
+    stop_forces_repair: bool
+    repair_measures_damage: bool
+    measurement_sd: float = Field(ge=0.001, le=1)
+    repair_damage_mean: Share
+    repair_damage_sd: float = Field(ge=0, le=0.1)
+    estimator: Estimator
+    slowing: Slowing | None = None
+    farm: FarmSection | None = None
+
+    @property
+    def slowing_levels(self) -> int:
+        """How many levels a policy may choose from, counting level 0, which never slows."""
+        return 1 + len(self.slowing.levels) if self.slowing else 1
+
+    @property
+    def action_count(self) -> int:
+        """An action is a mission (0 to 2) plus 3 times a level of slowing."""
+        return 3 * self.slowing_levels
+
+    @model_validator(mode="after")
+    def _fields_agree(self) -> Self:
+        if self.repair_damage_mean >= self.failure_damage:
+            raise ValueError("repair_damage_mean must be below failure_damage")
+        if self.coating.endpoint == "incubation" and self.incubation_damage == 0:
+            raise ValueError("a coating whose endpoint is incubation needs an incubation_damage above 0")
+        if self.currency == POUNDS:
+            if self.exchange_rate_per_gbp not in (None, 1):
+                raise ValueError("exchange_rate_per_gbp needs a currency other than GBP")
+            self._name_pounds(None)
+            self.missions._name_pounds("missions")
+        return self
+
+
+def farm_section(scenario: Scenario) -> FarmSection:
+    if scenario.farm is None:
+        example = "`farm: {turbines: 40}`"
+        raise InputError(
+            f"the scenario {scenario.name} has no farm section. Use north-sea, or add one such as {example}"
+        )
+    return scenario.farm
+
+
+def described_prices(scenario: Scenario) -> str:
+    """The figures that weigh most in a result. A user's scenario may have inherited them from north-sea."""
+    section = farm_section(scenario)
+    teams, minor, major, lift = section.teams, section.minor_repair, section.major_repair, section.jack_up
+
+    def price(amount: float) -> str:
+        return money(amount, scenario.currency)
+
+    return (
+        f"Up to {teams.count} teams cost {price(teams.mobilisation)} each to mobilise and {price(teams.day_rate)} a "
+        f"day, and a vessel for {section.vessel.crews} of them {price(section.vessel.day_rate)} a day, bad weather "
+        f"included. A minor repair takes {minor.hours:g} hours and {price(minor.materials)}. From a damage of "
+        f"{scenario.missions.severity_from_damage[2]:g}, a major one takes {major.hours:g} hours and "
+        f"{price(major.materials)}. A jack-up costs {price(lift.mobilisation)}, and {price(lift.day_rate)} a day for "
+        f"at least {lift.charter_days} days."
+    )
+
+
+def changed(scenario: Scenario, **fields: Any) -> Scenario:
+    """A checked scenario with other fields, such as another start month. It reads no file and converts no price."""
+    return validated(Scenario, overridden(scenario.model_dump(), fields), scenario.name)
+
+
+def differing_fields(one: Scenario, other: Scenario) -> list[str]:
+    """The fields, other than the name, in which two scenarios differ."""
+    return [key for key in Scenario.model_fields if key != "name" and getattr(one, key) != getattr(other, key)]

@@ -1,0 +1,148 @@
+"""Scenarios and coatings from shipped names and YAML files."""
+
+import os
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any, cast
+
+import yaml
+from pydantic import BaseModel
+
+from ..blade.coating import COATINGS, Coating
+from ..errors import InputError
+from ..files.stored import check_version, locate, shipped_names
+from ..files.yaml_files import overridden, read_yaml, validated
+from .currencies import in_one_currency, with_currencies
+from .fields import FORMAT_VERSION, WINDOW_ACCESS, Scenario
+
+COATING_FORMAT_VERSION = 1
+MAX_EXTENDS = 16
+USUAL_FARM = "north-sea"  # whose figures fill a farm section that has none to extend
+
+ScenarioLike = str | Path | Scenario | Mapping[str, Any]
+
+
+def load_scenario(scenario: ScenarioLike = "cs1", **overrides: Any) -> Scenario:
+    """Open [a scenario](scenarios.md): a site, a turbine, a coating, prices and rules.
+
+    Args:
+        scenario: a shipped name such as `cs1`, a YAML file's path, another scenario, or a mapping with a file's
+            fields. A mapping changes `cs1`, unless it says `extends`.
+        **overrides: [fields](scenarios.md#fields) to change, as one more file would.
+
+    Returns:
+        A frozen object whose attributes are the fields.
+
+    Examples:
+        >>> import lee_gym
+        >>> lee_gym.load_scenario("cs2", coating={"c2_cv": 0}).coating.c2_cv
+        0.0
+        >>> lee_gym.load_scenario({"extends": "cs2", "life_months": 240}).life_months
+        240
+    """
+    if isinstance(scenario, Mapping):
+        scenario = _from_mapping(scenario)
+    if isinstance(scenario, Scenario):
+        if not overrides:
+            return scenario
+        fields, source = with_currencies(scenario.model_dump(), {}), scenario.name
+        if scenario.weather == _usual_weather(fields):
+            del fields["weather"]
+    elif isinstance(scenario, str | os.PathLike):
+        fields, source = _read(locate("scenario", cast(Path, scenario), ".yaml"), ()), str(scenario)
+    else:
+        raise InputError(f"a scenario is a shipped name, a path or a mapping of fields, not {scenario!r}")
+    fields = _extend(fields, overrides, Path.cwd())
+    return validated(Scenario, in_one_currency({"weather": _usual_weather(fields)} | fields, source), source)
+
+
+def load_farm(scenario: ScenarioLike) -> Scenario:
+    """Where a farm is asked for, a mapping changes the usual farm unless it says otherwise."""
+    return load_scenario({"extends": USUAL_FARM, **scenario} if isinstance(scenario, Mapping) else scenario)
+
+
+def _from_mapping(given: Mapping[str, Any]) -> Scenario:
+    own = _as_dicts(given)
+    check_version("the mapping", "scenario", own.pop("format_version", 1), FORMAT_VERSION)
+    parent = load_scenario(extended := own.pop("extends", "cs1"))
+    if not all(isinstance(key, str) and key != "scenario" for key in own):
+        raise InputError(f"a scenario's keys are its fields, such as life_months, and `extends`; not {[*own]}")
+    return load_scenario(extended, **{"name": f"{parent.name} (changed)"} | own) if own else parent
+
+
+def _as_dicts(given: Mapping[str, Any]) -> dict[str, Any]:
+    return {key: _as_dicts(value) if isinstance(value, Mapping) else value for key, value in given.items()}
+
+
+def _usual_weather(fields: dict[str, Any]) -> str:
+    """The weather of a scenario that names none."""
+    if fields.get("site") not in shipped_names("site"):
+        return "resampled"
+    return "synthetic" if fields.get("access") in WINDOW_ACCESS or fields.get("farm") else "chains"
+
+
+def load_coating(name_or_path: str | Path, folder: Path = Path()) -> Coating:
+    """Open a shipped coating, or a file that ``lee coating fit`` wrote (a relative path starts at ``folder``)."""
+    for name, coating in COATINGS.items():
+        if name.lower() == str(name_or_path).lower():
+            return coating
+    path = folder / name_or_path
+    if not path.exists():
+        raise InputError(f"coating {str(name_or_path)!r} is neither a file nor a shipped name ({', '.join(COATINGS)})")
+    fields = read_yaml(path)
+    check_version(path, "coating", fields.pop("format_version", 1), COATING_FORMAT_VERSION)
+    return validated(Coating, fields, path)
+
+
+def _read(path: Path, children: tuple[Path, ...]) -> dict[str, Any]:
+    if path.resolve() in children or len(children) > MAX_EXTENDS:
+        raise InputError(f"{path}: 'extends' runs in a circle, or through more than {MAX_EXTENDS} files")
+    own = read_yaml(path)
+    check_version(path, "scenario", own.pop("format_version", 1), FORMAT_VERSION)
+    is_root = path == locate("scenario", "cs1", ".yaml")
+    parent = own.pop("extends", None)
+    inherited: dict[str, Any] = {}
+    if not is_root:
+        if not isinstance(parent, str):
+            raise InputError(f"{path}: 'extends' must name the scenario that this one builds on, as in 'extends: cs1'")
+        parent = _beside(path.parent, "scenario", parent, ".yaml")
+        inherited = _read(locate("scenario", parent, ".yaml"), (*children, path.resolve()))
+    return _extend(inherited, {"name": path.stem, **own}, path.parent, path == locate("scenario", USUAL_FARM, ".yaml"))
+
+
+def _beside(folder: Path, kind: str, reference: str, suffix: str = ".safetensors") -> str:
+    """A shipped name as it is; otherwise the absolute path of a file named relative to ``folder``."""
+    if reference in shipped_names(kind, suffix):
+        return reference
+    path = folder / os.path.expanduser(reference)
+    if not os.path.exists(path):
+        names = ", ".join(shipped_names(kind, suffix))
+        raise InputError(f"{kind} {reference!r} is neither a shipped name ({names}) nor a file in {folder.resolve()}")
+    return str(path.resolve())
+
+
+def _extend(
+    inherited: dict[str, Any], own: dict[str, Any], folder: Path, is_usual_farm: bool = False
+) -> dict[str, Any]:
+    own = {key: value.model_dump() if isinstance(value, BaseModel) else value for key, value in own.items()}
+    own = with_currencies(own, inherited)
+    for kind in ("site", "turbine"):
+        if isinstance(own.get(kind), str | Path):
+            own[kind] = _beside(folder, kind, str(own[kind]))
+    if isinstance(own.get("coating"), str | Path):
+        own["coating"] = load_coating(own["coating"], folder).model_dump()
+    if own.get("site", inherited.get("site")) != inherited.get("site"):
+        # The papers' factor matches their site's erosion rate. It says nothing about another site.
+        own.setdefault("exposure_factor", 1.0)
+    if isinstance(own.get("farm"), dict) and not inherited.get("farm") and not is_usual_farm:
+        inherited = inherited | {"farm": _read(locate("scenario", USUAL_FARM, ".yaml"), ())["farm"]}
+    return overridden(inherited, own)
+
+
+def whole_scenario(scenario: Scenario) -> dict[str, Any]:
+    """The content of a file that gives the scenario back."""
+    return {"format_version": FORMAT_VERSION, "extends": "cs1"} | scenario.model_dump(mode="json")
+
+
+def scenario_yaml(scenario: Scenario) -> str:
+    return yaml.safe_dump(whole_scenario(scenario), sort_keys=False, allow_unicode=True, default_flow_style=None)

@@ -1,0 +1,119 @@
+"""Scenario files that the commands write: the one to start from, and the one that carries what a log taught."""
+
+import os
+import re
+from pathlib import Path
+from typing import Any
+
+from ..errors import InputError, check_number
+from ..files.atomic import check_output, write_atomically
+from ..files.cells import shown
+from ..files.stored import shipped_names
+from ..files.yaml_files import overridden, read_yaml, write_yaml
+from ..money import POUNDS
+from .fields import FORMAT_VERSION, Scenario
+from .loading import ScenarioLike, load_scenario, whole_scenario
+
+_TEMPLATE = """\
+# Your farm, for `lee advise --scenario {name}`.
+# Each figure below is still that of an offshore case study (Contreras & Kolios 2024){converted}.
+# Replace them with your own. What is not named here stays as in cs1; see docs/scenarios.md.
+format_version: {version}
+extends: cs1
+
+currency: {currency}  # of every price in this file. If you change it, change them all
+energy_price_per_mwh: {energy}
+discount_rate: 0  # a year; 0.07 is 7 %
+ageing_per_year: 0  # the share of its output that a turbine loses in a year; 0.005 is 0.5 %
+life_months: {life}  # from commissioning to the end
+failure_penalty: {penalty}  # what you would pay, beyond its repair, to avoid a failed blade
+
+missions:  # one visit to one turbine: an inspection, then repairs at severities 1 to 6
+  booking: {booking}  # paid once the visit is ordered
+  access: {access}  # paid once the team sets out
+  execution: {execution}  # paid for work that is done
+  hours: {hours}  # for which the turbine stands
+forced_inspection_months: []  # of the life; the study inspects new blades in months 3 to 6
+
+# The study has an NREL 5 MW turbine in the North Sea. For yours:
+# site: my-site.safetensors  # from `lee site fit`
+# turbine: my-turbine.safetensors  # from `lee turbine build`, or iea15mw
+# access: site  # the chance of a weather window comes from your site; on land, write onshore
+"""
+
+
+def write_own_scenario(out: Path, currency: str = POUNDS, exchange_rate_per_gbp: float | None = None) -> None:
+    """Write a short, commented scenario with the figures to replace. An existing file is never replaced."""
+    code = currency.strip().upper()
+    if not re.fullmatch("[A-Z]{3}", code):
+        raise InputError(f"--currency must be a code of three letters, such as EUR, not {shown(currency)}")
+    if exchange_rate_per_gbp is not None:
+        check_number("--exchange-rate-per-gbp", exchange_rate_per_gbp, 1e-3, 1e5)
+    if code == POUNDS and exchange_rate_per_gbp not in (None, 1):
+        raise InputError("--exchange-rate-per-gbp needs a --currency other than GBP")
+    if code != POUNDS and exchange_rate_per_gbp is None:
+        raise InputError(f"--currency {code} needs --exchange-rate-per-gbp, since the figures to start from are pounds")
+    if check_output(out, suffixes=(".yaml", ".yml")).exists():
+        raise InputError(f"cannot write {out}: it exists, and may hold your figures; choose another name")
+
+    paper = load_scenario("cs1", currency=code, exchange_rate_per_gbp=exchange_rate_per_gbp)
+    lists = {
+        name: f"[{', '.join(map(_plain, getattr(paper.missions, name)))}]"
+        for name in ("booking", "access", "execution", "hours")
+    }
+    text = _TEMPLATE.format(
+        name=" ".join(out.name.split()),
+        converted=f",\n# converted from pounds at {exchange_rate_per_gbp}" * (code != POUNDS),
+        version=FORMAT_VERSION,
+        currency=code if code == POUNDS else f'"{code}"',
+        energy=_plain(paper.energy_price_per_mwh),
+        life=paper.life_months,
+        penalty=_plain(paper.failure_penalty),
+        **lists,
+    )
+    rate = (
+        f"exchange_rate_per_gbp: {exchange_rate_per_gbp:f}  # converts any price that you leave out\n"
+        if code != POUNDS
+        else ""
+    )
+    write_atomically(out, text.replace("energy_price_per_mwh", f"{rate}energy_price_per_mwh", 1))
+
+
+def _plain(amount: float) -> str:
+    return f"{amount:.6f}".rstrip("0").removesuffix(".")
+
+
+def check_not_extended(out: Path, scenario: ScenarioLike) -> None:
+    """Refuse to replace a file that ``scenario`` builds on. The scenario must have loaded, so its chain is sound."""
+    folder = Path()
+    reference = str(scenario) if isinstance(scenario, str | Path) else None
+    while reference is not None and reference not in shipped_names("scenario", ".yaml"):
+        path = folder / os.path.expanduser(reference)
+        if out.exists() and out.samefile(path):
+            raise InputError(f"cannot write {out}: the new scenario extends it; choose another name")
+        fields = read_yaml(path)
+        if isinstance(fields.get("coating"), str):
+            check_output(out, path.parent / fields["coating"])
+        folder, reference = path.resolve().parent, fields.get("extends")
+
+
+def write_updated_scenario(
+    out: Path, given: ScenarioLike, scenario: Scenario, changes: dict[str, Any], comment: str
+) -> None:
+    """Write ``changes`` in a file that extends ``given``. If that is no file, its ``scenario`` is written whole."""
+    if isinstance(given, str | Path):
+        content = {"format_version": FORMAT_VERSION, "extends": _seen_from(out, str(given))}
+    else:
+        content = whole_scenario(scenario)
+    write_yaml(out, overridden(content, changes), comment)
+
+
+def _seen_from(out: Path, scenario: str) -> str:
+    if scenario in shipped_names("scenario", ".yaml"):
+        return scenario
+    path = Path(scenario).resolve()
+    try:
+        relative = Path(os.path.relpath(path, out.parent.resolve())).as_posix()
+    except ValueError:  # another drive
+        return str(path)
+    return relative if relative.startswith("../") else f"./{relative}"  # so that it is never taken for a shipped name
