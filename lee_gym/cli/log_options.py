@@ -25,6 +25,8 @@ _COLUMNS = {  # each flag's word, the column that it names, and what that holds
     "category": ("category", "the category or severity"),
     "side": ("side", "the side of the blade"),
     "distance": ("distance", "the distance from the root"),
+    "material": ("material", "the material or product of a repair"),
+    "contractor": ("contractor", "who inspected"),
 }
 _FLAGS: dict[str, tuple[Any, str, str]] = {  # the keywords of LogKeywords
     "commissioned": (

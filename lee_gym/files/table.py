@@ -48,7 +48,9 @@ class Table:
     headings: dict[str, str]  # each column as the file heads it
     cells: dict[str, np.ndarray]  # trimmed text
     separator: str | None = None
-    notes: tuple[str, ...] = ()  # what was assumed of the encoding, for the user to see after the file's name
+    notes: tuple[
+        str, ...
+    ] = ()  # an assumed encoding or what a workbook hides, for the user to see after the file's name
     header: tuple[str, ...] = ()  # every heading, asked for or not
 
     def __len__(self) -> int:

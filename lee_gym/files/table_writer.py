@@ -13,6 +13,7 @@ from .atomic import check_output, replacing
 from .sheets import import_openpyxl
 
 _FORBIDDEN_IN_XML = re.compile("[\0-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
+_CONTROL = re.compile("[\0-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")  # that a terminal obeys
 
 
 def check_table_output(path: str | Path, *inputs: object) -> None:
@@ -25,7 +26,7 @@ def write_table(path: str | Path, columns: Mapping[str, Iterable[Any]]) -> None:
     """Write equally long columns atomically: a workbook if ``path`` ends in .xlsx, otherwise UTF-8 CSV.
 
     None and NaN become empty cells. Text stays text: in a workbook by its type, and in a CSV by an apostrophe
-    before any text that a spreadsheet would run as a formula.
+    before any text that a spreadsheet would run as a formula. A CSV spells out control characters, as ``\\x1b``.
     """
     write_sheets(path, {"Sheet": columns}, "Sheet")
 
@@ -55,7 +56,10 @@ def _plain_value(value: Any) -> Any:
 
 
 def guarded_cell(cell: Any) -> Any:
-    return f"'{cell}" if isinstance(cell, str) and cell.lstrip().startswith(("=", "+", "-", "@")) else cell
+    if not isinstance(cell, str):
+        return cell
+    text = _CONTROL.sub(lambda control: ascii(control[0])[1:-1], cell)
+    return f"'{text}" if text.lstrip().startswith(("=", "+", "-", "@")) else text
 
 
 def _write_workbook(name: str, scratch: Path, tables: Mapping[str, Sequence[Sequence[Any]]]) -> None:

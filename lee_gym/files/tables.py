@@ -22,7 +22,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..errors import InputError
-from .cells import TEXT, listed
+from .cells import TEXT, listed, shown
 from .numbers import is_number
 from .sheets import Row, Sheet, sheets_of
 from .table import UNIT, Problem, Table, plain_name, split_unit
@@ -114,9 +114,9 @@ def _best_headers(sheets: list[Sheet], match: Matcher, required: Mapping[str, Se
         if sheet.separator != " " and 1 < len(row[1]) == len(below[1]) and not _has_spaced_numbers(below[1])
     }
 
-    def merit(header: Header) -> tuple[int, int, bool]:
-        found = header.places.keys()
-        return len(found & required.keys()), len(found), header.sheet.separator != " " and len(header.row[1]) > 1
+    def merit(header: Header) -> tuple[int, int, bool, bool]:
+        found, is_split = header.places.keys(), header.sheet.separator != " " and len(header.row[1]) > 1
+        return len(found & required.keys()), len(found), is_split, all(len(at) == 1 for at in header.places.values())
 
     rows = [(sheet, row) for sheet in sheets for row in sheet.head if sheet.separator != " " or row[0] not in regular]
     headers = [Header(sheet, row, match(headings_with_units(sheet, row)[0])) for sheet, row in rows]
@@ -129,11 +129,15 @@ def _has_spaced_numbers(cells: list[str]) -> bool:
 
 
 def _read_under(header: Header) -> Table:
+    """Columns that could be the same one must agree, as those under a merged heading do."""
     sheet, (line, cells), found = header
     for name, places in found.items():
         if len(places) > 1:
-            rivals = listed(cells[place] for place in places)
-            raise InputError(f"{sheet.name}, line {line}: {len(places)} columns could be {name} ({rivals}); keep one")
+            first, *others = read_body(sheet, header.row, {str(place): place for place in places}).cells.values()
+            if any(((other != first) & (other != "")).any() for other in others):
+                rivals = listed(cells[place] for place in places)
+                cause = f"{len(places)} columns could be {name} ({rivals}); keep one"
+                raise InputError(f"{sheet.name}, line {line}: {cause}")
     return read_body(sheet, header.row, {name: places[0] for name, places in found.items()})
 
 
@@ -180,7 +184,13 @@ def headings_with_units(sheet: Sheet, header: Row) -> tuple[list[str], int]:
 def read_body(sheet: Sheet, header: Row, places: Mapping[str, int]) -> Table:
     """Read the columns at ``places`` under a header that the caller found in ``sheet.head``."""
     headings, last_line = headings_with_units(sheet, header)
-    width = len(headings)
+    width, read = len(headings), set(places.values())
+    if unsaved := [(line, place) for line, place in sheet.unsaved if line > last_line and place in read]:
+        (line, place), more = unsaved[0], f", nor have {len(unsaved) - 1:,} more" * (len(unsaved) > 1)
+        raise InputError(
+            f"{sheet.name}, line {line}, {headings[place]}: the formula {shown(sheet.unsaved[line, place])} has no "
+            f"saved value{more}; open the workbook in Excel or LibreOffice, and save it again"
+        )
     rows = dropwhile(lambda row: row[0] <= last_line, sheet.rows())
     lines: list[np.ndarray] = [np.empty(0, np.int64)]
     parts: dict[str, list[np.ndarray]] = {name: [np.empty(0, TEXT)] for name in places}

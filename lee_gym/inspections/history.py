@@ -11,13 +11,13 @@ from ..files.tables import plain_name
 from ..units import BLADES
 from .blades import ALL, name_blades
 from .findings import EROSION_KINDS, DamageModel, erosion_findings, middle
-from .log import InspectionLog, month_text, months_of, some
+from .log import InspectionLog, each, month_text, months_of, some
 from .options import LogOptions
 from .other_damage import list_other_damage
 from .reader import LogFiles, read_inspections
 from .scales import Scale
 from .visits import READINGS, Rows, Step, add_clean, add_no_worse, find_rounds, steps_of, visit_months
-from .words import INSPECTION, REPAIR, REPLACEMENT, STOPPED
+from .words import INSPECTION, REPAIR, REPLACEMENT, STOPPED, is_empty
 
 YOUNG_MONTHS = 24  # a turbine no older than this when the records begin has hardly been repaired before
 
@@ -42,6 +42,8 @@ class History:
     other_damage: list[dict[str, Any]]
     warnings: list[str]
     assumptions: list[str]
+    materials: np.ndarray  # of each row, as `findings`: the material or product of its work; "" if not given
+    contractors: np.ndarray  # likewise, who inspected. Spellings of one name are made one
 
     @property
     def is_rated(self) -> bool:
@@ -86,7 +88,18 @@ def read_history(
         for at in np.flatnonzero(begun).tolist()
     ]
     other = list_other_damage(log, findings, blades, used)
-    return History(as_of, scale, turbines, findings, rows["day"], other, log.warnings, log.assumptions)
+    materials = np.where(rows["event"] >= REPAIR, _labels(log, "material"), "")
+    contractors = np.where(np.isnan(findings["low"]), "", _labels(log, "contractor"))
+    return History(
+        as_of, scale, turbines, findings, rows["day"], other, log.warnings, log.assumptions, materials, contractors
+    )
+
+
+def _labels(log: InspectionLog, column: str) -> np.ndarray:
+    """A column's text, with one spelling for each name. A repair that is a date on a finding's row has that row's."""
+    cells = log.text(column, added=True)
+    spelled = {plain_name(cell): cell for cell in sorted(set(cells), reverse=True)}
+    return each(lambda cell: "" if is_empty(cell) else spelled[plain_name(cell)], cells, object)
 
 
 def _begun(log: InspectionLog, past: np.ndarray, as_of: int) -> np.ndarray:
@@ -159,11 +172,11 @@ def _note_rounds(
     for site in sorted(set(log.sites)):
         own = inspections[sites[rows["turbine"][inspections]] == site]
         members = np.flatnonzero((sites == site) & begun)
-        for each in find_rounds(rows[own], eroded[own], members, log.commissioned):
+        for one in find_rounds(rows[own], eroded[own], members, log.commissioned):
             if unlisted == "clean":
-                for blade in (blade for turbine in each.absent for blade in steps[turbine]):
-                    add_clean(blade, each.first_day, each.month, each.last_day)
-            gaps += [each] * bool(each.absent)
+                for blade in (blade for turbine in one.absent for blade in steps[turbine]):
+                    add_clean(blade, one.first_day, one.month, one.last_day)
+            gaps += [one] * bool(one.absent)
     if gaps:
         last = max(gaps)
         which = f"in that of {month_text(last.month)}: {some([shown(log.names[turbine]) for turbine in last.absent])}"

@@ -67,17 +67,19 @@ class InspectionLog:
     warnings: list[str] = field(default_factory=list)  # something may be wrong
     assumptions: list[str] = field(default_factory=list)  # how the files were understood
 
-    def gather(self, read: Callable[[Table, list[Problem]], np.ndarray | None], absent: Any = np.nan) -> np.ndarray:
+    def gather(
+        self, read: Callable[[Table, list[Problem]], np.ndarray | None], absent: Any = np.nan, added: bool = False
+    ) -> np.ndarray:
         """A further column for all rows. ``read`` gives one table's values, or None if it has none."""
         values = np.full(len(self.rows), absent, object if isinstance(absent, str) else float)
         for file, table in enumerate(self.tables):
-            rows = np.flatnonzero((self.rows["file"] == file) & ~self.rows["added"])
+            rows = np.flatnonzero((self.rows["file"] == file) & (added | ~self.rows["added"]))
             if len(rows) and (column := read(table, self.problems[file])) is not None:
                 values[rows] = column[self.rows["place"][rows]]
         return values
 
-    def text(self, column: str) -> np.ndarray:
-        return self.gather(lambda table, _: table.cells[column].astype(object) if column in table else None, "")
+    def text(self, column: str, added: bool = False) -> np.ndarray:
+        return self.gather(lambda table, _: table.cells[column].astype(object) if column in table else None, "", added)
 
     def reject(self, where: np.ndarray, columns: str, cause: str | Callable[[Any], str]) -> None:
         """Note a problem of the rows in a mask, under the first of ``columns`` that the row's file has.

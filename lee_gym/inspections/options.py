@@ -36,6 +36,10 @@ HEADINGS = {
     "side": "profile_side blade_side surface edge seite",
     "distance": "radius_m radius defect_radius position_m distance_from_root root_distance distance_to_root "
     "distance_from_hub radial_position radial_distance distance_m",
+    "material": "repair_material product repair_product material_used product_used lep_product lep_type lep_system "
+    "coating_system repair_system produkt produit materiau materiale materiaal producto",
+    "contractor": "inspection_contractor inspection_company inspection_vendor inspection_provider vendor "
+    "service_provider provider company inspected_by inspector rater supplier firma dienstleister prestataire",
 }
 
 

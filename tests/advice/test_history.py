@@ -188,6 +188,20 @@ def test_repairs_may_be_a_column_or_a_sheet(files, tmp_path):
     assert steps(read(tmp_path / "farm.xlsx")) == REPAIRED
 
 
+def test_each_step_has_its_material_or_its_contractor(files):
+    export = [f"{EXPORT},Vendor,Repair date,Product", "T,A,2024-06-12,Erosion,3,Sky Eye,2024-08-01,Tape"]
+    export += ["T,A,2025-06-12,Erosion,2,skyeye,,", "T,A,2026-06-12,Erosion,1,n/a,,"]
+    repairs = ["Turbine,Blade,Date,Material,Contractor", "T,A,2025-08-01,Shell,Ropes Ltd"]
+    history = read(files(export=export, repairs=repairs), commissioned="2020-01")
+    assert [(history.contractors[step.row], history.materials[step.row]) for step in history.turbines[0].steps[0]] == [
+        ("Sky Eye", ""),
+        ("", "Tape"),
+        ("Sky Eye", ""),
+        ("", "Shell"),
+        ("", ""),
+    ]
+
+
 def test_an_inspectors_advice_is_not_taken_for_work(files):
     history = read(files(export=[f"{EXPORT},Action", "T,,2025-06-12,Erosion,4,Repair"]), commissioned="2020-01")
     assert steps(history) == {"T": ["2025-06 4"]} and "as advice" in history.warnings[0]

@@ -1,6 +1,7 @@
 import contextlib
 import datetime
 import gzip
+import re
 import sys
 import zipfile
 
@@ -90,6 +91,56 @@ def test_two_matching_sheets_are_refused(tmp_path):
     path = workbook(tmp_path / "log.xlsx", "North", "South")
     with pytest.raises(InputError, match="'North', 'South' all hold"):
         read_table(path, COLUMNS)
+
+
+def saved(path, rows, *merged, change=lambda book: None):
+    book = openpyxl.Workbook()
+    for row in rows:
+        book.active.append(row)
+    for cells in merged:
+        book.active.merge_cells(cells)
+    change(book)
+    book.save(path)
+    return path
+
+
+def test_merged_cells_fill_their_range_in_a_header_too(tmp_path):
+    rows = [["Turbine"], ["Turbine", None, "Damage"], [None, None, "Type", "Depth"], ["T1", None, "none"]]
+    rows += [[None, None, "crack", 2], ["T2", None, None, 3]]
+    path = saved(tmp_path / "log.xlsx", rows, "A1:D1", "A2:B3", "C2:D2", "A4:B5", "C4:D4", "C5:C6", "A6:B6")
+    table = read_table(path, ["turbine", "type", "depth"])
+    assert [table.text(name) for name in table.cells] == [
+        ["T1", "T1", "T2"],
+        ["none", "crack", "crack"],
+        ["none", "2", "3"],
+    ]
+
+
+def test_what_a_workbook_hides_is_named(tmp_path):
+    def hide(book):
+        book.create_sheet("2025").sheet_state = "hidden"
+        book.active.row_dimensions[3].hidden = True
+
+    table = read_table(saved(tmp_path / "log.xlsx", [["a", "b"], [1, 2], [3, 4]], change=hide), ["a", "b"])
+    assert table.text("a") == ["1", "3"] and "'2025'; unhide" in table.notes[0] and "line 3" in table.notes[1]
+
+
+@pytest.mark.parametrize(
+    ("cell", "value"),
+    [("><f>1&lt;2</f><v/>", None), ("><f>1&lt;2</f><v>0</v>", None), ("><f>1+2</f><v>3</v>", "3")]
+    + [(' t="str"><f>""</f><v></v>', "")],
+)
+def test_a_formula_needs_a_saved_value_if_its_column_is_read(tmp_path, cell, value):
+    plain, path = saved(tmp_path / "plain.xlsx", [["a", "b", "c"], [1, 2, "=X"]]), tmp_path / "log.xlsx"
+    with zipfile.ZipFile(plain) as source, zipfile.ZipFile(path, "w") as archive:
+        for name in source.namelist():
+            archive.writestr(name, re.sub("><f>X</f>.*?(?=</c>)", cell, source.read(name).decode()))
+    assert read_table(path, ["a", "b"]).text("b") == ["2"]
+    if value is None:
+        with pytest.raises(InputError, match="line 2, c: the formula '=1<2' has no saved value.*save it again"):
+            read_table(path, ["a", "c"])
+    else:
+        assert read_table(path, ["a", "c"]).text("c") == [value]
 
 
 def test_the_missing_extra_is_named(tmp_path, monkeypatch):
@@ -204,7 +255,7 @@ def test_written_text_is_never_a_formula(tmp_path):
         -1.5,
     )
     write_table(tmp_path / "out.csv", columns)
-    assert (tmp_path / "out.csv").read_text("utf-8-sig") == "name,value\n'=1+1,-1.5\n007,\nSüd\x01,2.0\n"
+    assert (tmp_path / "out.csv").read_text("utf-8-sig") == "name,value\n'=1+1,-1.5\n007,\nSüd\\x01,2.0\n"
 
 
 @given(st.lists(st.floats(allow_nan=False, allow_infinity=False), min_size=1, max_size=8), st.sampled_from(".,"))
