@@ -15,18 +15,21 @@ __version__ = "0.1.0"
 if TYPE_CHECKING:
     from .actions import Action
     from .api.advice import advise
-    from .api.coating import fit_coating
+    from .api.blade import build_turbine, fit_coating
     from .api.comparison import evaluate, write_report
-    from .api.cracks import compare_crack_strategies, fit_crack_growth, plan_crack_inspections
-    from .api.erosion import forecast_erosion
+    from .api.cracks import (
+        compare_crack_strategies,
+        fit_crack_growth,
+        fit_remaining_life,
+        plan_crack_inspections,
+        predict_remaining_life,
+    )
+    from .api.erosion import forecast_erosion, slowing_front
     from .api.farm import compare_farm, plan_farm
     from .api.recommendation import recommend
-    from .api.remaining_life import fit_remaining_life, predict_remaining_life
     from .api.result import Result
     from .api.site import fit_site, site_access
-    from .api.slowing import slowing_front
     from .api.starters import init_scenario, write_examples
-    from .api.turbine import build_turbine
     from .api.weather import read_weather
     from .envs.farm import farm_env
     from .envs.single import LEEBladeEnv
@@ -72,18 +75,21 @@ __all__ = [
 _HOMES = {
     "actions": ("Action",),
     "api.advice": ("advise",),
-    "api.coating": ("fit_coating",),
+    "api.blade": ("build_turbine", "fit_coating"),
     "api.comparison": ("evaluate", "write_report"),
-    "api.cracks": ("compare_crack_strategies", "fit_crack_growth", "plan_crack_inspections"),
-    "api.erosion": ("forecast_erosion",),
+    "api.cracks": (
+        "compare_crack_strategies",
+        "fit_crack_growth",
+        "fit_remaining_life",
+        "plan_crack_inspections",
+        "predict_remaining_life",
+    ),
+    "api.erosion": ("forecast_erosion", "slowing_front"),
     "api.farm": ("compare_farm", "plan_farm"),
     "api.recommendation": ("recommend",),
-    "api.remaining_life": ("fit_remaining_life", "predict_remaining_life"),
     "api.result": ("Result",),
     "api.site": ("fit_site", "site_access"),
-    "api.slowing": ("slowing_front",),
     "api.starters": ("init_scenario", "write_examples"),
-    "api.turbine": ("build_turbine",),
     "api.weather": ("read_weather",),
     "envs.farm": ("farm_env",),
     "envs.single": ("LEEBladeEnv",),

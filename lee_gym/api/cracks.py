@@ -1,29 +1,243 @@
-"""Risk-based inspection of trailing-edge cracks."""
+"""The remaining life of cracked blades, and when to inspect them."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Unpack
+
+import numpy as np
 
 from ..cracks import study as studies
 from ..cracks.farm import MAX_TURBINES, Farm, load_farm, save_farm
 from ..cracks.growth import check_pace, read_loads
 from ..cracks.logs import read_cracks
+from ..cracks.markov import MarkovModel, RemainingLife, known_state, load_model, parse_pod, save_model
+from ..cracks.markov_fit import cut_at_repairs, fit_transitions
 from ..cracks.next_inspection import CrackForecast, blade_plan, forecast_crack
+from ..cracks.remaining_life import assess, life_figures
 from ..cracks.study import CrackStudy, StrategySearch
-from ..errors import check_integer, check_number, check_seed
+from ..errors import InputError, check_integer, check_number, check_seed
 from ..files.atomic import check_output
 from ..files.frames import TableFiles
 from ..files.table_writer import check_table_output, write_table
+from ..inspections.rows import MAX_AGE_MONTHS
 from ..present.crack_tables import event_columns, print_crack_plans, print_strategies
-from ..terminal import progress_bar
+from ..terminal import print_table, progress_bar
 from ..weather.site import load_site
 from .inputs import LogKeywords, TableLike, TablesLike, log_inputs, log_options
-from .remaining_life import blade_notes
-from .result import FilePath, Result, Rows, check_plot
+from .result import FilePath, Result, Rows, check_plot, issue_warnings
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
+
+_DROPPED_SHOWN = 10
+
+
+class _FittedTransitions(Result):
+    tables = ("transitions", "dropped")
+
+    def plot(self) -> "Figure":
+        from ..present.plain_plots import interval_figure
+
+        points = {
+            f"{one['state']} to {one['state'] + 1}" + " (undetermined)" * (not one["determined"]): (
+                one["probability"], one["low"], one["high"],
+            )
+            for one in self["transitions"]
+        }  # fmt: skip
+        return interval_figure(
+            points, "Monthly probability, with its 95 % interval", "From one state to the next", (0, None)
+        )
+
+    def _print(self) -> None:
+        _show_fit(self)
+
+
+class _RemainingLives(Result):
+    tables = ("blades",)
+    _blades: list[dict[str, Any]]
+    _life: RemainingLife
+
+    def _rows(self, table: str) -> Rows:
+        return (
+            blade | {"state_probabilities": dict(enumerate(blade["state_probabilities"]))} for blade in self._blades
+        )
+
+    def plot(self) -> "Figure":
+        from ..present.crack_plots import remaining_life_figure
+
+        states = {blade["blade"]: np.array(blade["state_probabilities"]) for blade in self._blades}
+        return remaining_life_figure(states, self._life)
+
+    def _print(self) -> None:
+        _show_blades(self._blades, self["end_state"])
+
+
+def fit_remaining_life(
+    logs: TablesLike,
+    *,
+    out: FilePath | None = None,
+    pod: str | Sequence[float] = "standard",
+    **reading: Unpack[LogKeywords],
+) -> Result:
+    """Fit the monthly chances that a crack moves up a category, by maximum likelihood, as `lee rul fit` does.
+
+    The Markov model is that of Nielsen and Sørensen (2017).
+
+    Args:
+        logs: [crack inspections](cracks.md#the-log) of many blades: one or more paths or DataFrames.
+        out: the model's file to write, for `predict_remaining_life`.
+        pod: the chances of detection: `standard`, `reduced`, or six numbers for categories 1 to 6.
+        **reading: how to read the logs; see `LogKeywords`.
+
+    Returns:
+        [These keys](cracks.md#lee-rul-fit-log-out-model). Its tables are `transitions` and `dropped`.
+
+    Examples:
+        >>> import lee_gym
+        >>> folder = lee_gym.write_examples("examples")
+        >>> lee_gym.fit_remaining_life(folder / "crack_categories_simulated.csv").to_frame().index.tolist()
+        [0, 1, 2, 3, 4, 5]
+    """
+    detection = parse_pod(_pod_text(pod))
+    with TableFiles() as files:
+        paths, options = files.many("logs", logs), log_options(files, reading)
+        if out is not None:
+            check_output(Path(out), *log_inputs(paths, options))
+        blades, warnings = read_cracks(paths, options)
+    histories, dropped = cut_at_repairs(blades)
+    if dropped and not histories:
+        issue_warnings(warnings)
+        raise InputError(f"{paths[0]}: every inspection was dropped; line {dropped[0].lines[0]}: {dropped[0].reason}")
+    found = fit_transitions(histories, detection)
+    undetermined = [state for state, each in enumerate(found.estimates) if not each.determined]
+    if out is not None:
+        save_model(Path(out), found.model, undetermined)
+    has_alarms = any(entry.alarm for entries in blades.values() for entry in entries)
+    return _FittedTransitions(
+        blades=len(histories),
+        inspections_used=sum(map(len, histories)),
+        inspections_dropped=sum(each.inspections for each in dropped),
+        transitions=[{"state": state, **each._asdict()} for state, each in enumerate(found.estimates)],
+        undetermined_states=undetermined,
+        mean_rul_months=RemainingLife(found.model).mean(known_state(0)),
+        log_likelihood=found.log_likelihood,
+        dropped=[each._asdict() for each in dropped],
+        warnings=warnings,
+    )._warned(*["the fit uses inspections only, not the alarms"] * has_alarms, *_undetermined(undetermined))
+
+
+def predict_remaining_life(
+    logs: "TablesLike | None" = None,
+    *,
+    model: FilePath | None = None,
+    state: int = 0,
+    age_months: int | None = None,
+    end_state: int = 5,
+    pod: str | Sequence[float] | None = None,
+    plot: FilePath | None = None,
+    **reading: Unpack[LogKeywords],
+) -> Result:
+    """Give each cracked blade's state probabilities and remaining life in months, as `lee rul predict` does.
+
+    The Bayesian filter is that of Nielsen and Sørensen (2017).
+
+    Args:
+        logs: [inspections, alarms and repairs](cracks.md#the-log): one or more paths or DataFrames.
+        model: a file from `fit_remaining_life`. By default the published model.
+        state: the known state, from 0 to 6, at age 0. Without a log, that is now.
+        age_months: the age at which the blades are still in service. By default that of each one's last row.
+        end_state: the state, from 1 to 6, that ends the useful life.
+        pod: the chances of detection, as for `fit_remaining_life`. By default the model's.
+        plot: a .png, .svg or .pdf to write.
+        **reading: how to read the logs; see `LogKeywords`.
+
+    Returns:
+        [These keys](cracks.md#lee-rul-predict-log). Its table has a row for each blade, the shortest life first.
+
+    Examples:
+        >>> import lee_gym
+        >>> round(lee_gym.predict_remaining_life(state=0)["mean_rul_months"])
+        183
+    """
+    check_integer("--state", state, 0, 6)
+    check_integer("--end-state", end_state, 1, 6)
+    if age_months is not None:
+        check_integer("--age-months", age_months, 0, MAX_AGE_MONTHS)
+    with TableFiles() as files:
+        paths, options = files.many("logs", logs), log_options(files, reading)
+        check_plot(plot, *log_inputs(paths, options), model)
+        chain, undetermined = (MarkovModel(), []) if model is None else load_model(Path(model))
+        if pod is not None:
+            chain = MarkovModel(chain.transitions, parse_pod(_pod_text(pod)))
+        histories, warnings = read_cracks(paths, options) if paths else ({f"state {state}": []}, [])
+
+    life = RemainingLife(chain, end_state)
+    assessed = {
+        blade: assess(chain, entries, state=state, age_months=age_months, end_state=end_state)
+        for blade, entries in histories.items()
+    }
+    shortest_first = sorted(assessed, key=lambda blade: life.mean(assessed[blade].states))
+    blades = [{"blade": blade, **life_figures(assessed[blade], life)} for blade in shortest_first]
+    alone = {key: value for key, value in blades[0].items() if key != "blade"}
+    result = _RemainingLives({"end_state": end_state, **({"blades": blades, "warnings": warnings} if paths else alone)})
+    result._blades, result._life = blades, life
+    doubts = _undetermined([each for each in undetermined if each < end_state])
+    return result._warned(*doubts, *blade_notes(blades))._plotted(plot)
+
+
+def blade_notes(blades: list[dict[str, Any]]) -> list[str]:
+    return [f"{blade['blade']!r}: {note}" for blade in blades for note in blade["notes"]]
+
+
+def _pod_text(pod: str | Sequence[float]) -> str:
+    return pod if isinstance(pod, str) else ",".join(map(str, pod))
+
+
+def _undetermined(states: list[int]) -> list[str]:
+    return [
+        f"the data cannot determine the probability of leaving state {', '.join(map(str, states))}: "
+        "the model holds the published value, or the nearest one that the data allow"
+    ] * bool(states)
+
+
+def _show_fit(result: dict[str, Any]) -> None:
+    rows = [
+        [
+            f"{each['state']} to {each['state'] + 1}",
+            f"{each['probability']:.4f}",
+            f"{each['low']:.4f} to {each['high']:.4f}",
+            f"{1 / each['probability']:.1f}",
+            "yes" if each["determined"] else "no",
+        ]
+        for each in result["transitions"]
+    ]
+    title = f"{result['inspections_used']:,} inspections of {result['blades']:,} blades\n"
+    print_table(["states", "monthly probability", "95 % interval", "mean stay, months", "determined"], rows, title)
+    print(f"\nA new blade reaches state 5 after {result['mean_rul_months']:.0f} months on average.")
+    if dropped := result["dropped"]:
+        print(f"\nDropped {result['inspections_dropped']:,} inspection(s) of {len(dropped):,} blade(s):")
+        for each in dropped[:_DROPPED_SHOWN]:
+            print(f"  {each['blade']!r}, line {', '.join(map(str, each['lines']))}: {each['reason']}")
+        if len(dropped) > _DROPPED_SHOWN:
+            print(f"  and {len(dropped) - _DROPPED_SHOWN:,} more blades, which --json lists")
+
+
+def _show_blades(blades: list[dict[str, Any]], end_state: int) -> None:
+    rows = [
+        [
+            blade["blade"],
+            str(blade["age_months"]),
+            *(f"{100 * chance:.0f}" for chance in blade["state_probabilities"]),
+            f"{blade['mean_rul_months']:.0f}",
+            *(str(blade["rul_quantiles_months"][level]) for level in ("0.05", "0.5", "0.95")),
+            f"{blade['probability_end_12_months']:.1%}",
+        ]
+        for blade in blades
+    ]
+    headings = ["blade", "age", *(f"S{k} %" for k in range(7)), "mean", "5 %", "median", "95 %", "ends in a year"]
+    print_table(headings, rows, f"State probabilities, and remaining life in months until state {end_state}\n")
+
 
 FarmLike = FilePath | Mapping[str, Any]
 _MAX_LIVES = 100_000

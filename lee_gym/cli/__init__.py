@@ -1,33 +1,33 @@
-"""The ``lee`` command. Each module here parses one subcommand's flags, calls its public function and prints."""
+"""The ``lee`` command. Each subcommand parses its flags, calls its public function and prints."""
 
 import sys
-from collections.abc import Sequence
-from importlib import import_module
+from collections.abc import Callable, Iterable, Sequence
 
 import typer
 
 from .. import __version__
 from ..errors import InputError
 from ..terminal import folded_results, print_error, tolerate_any_text
+from . import blade, cracks, farm, policies, site, starters
 from .output import printed_warnings
 
-# A module offers either a function `command` or, for a group, a Typer `app`.
-_SUBCOMMANDS = (
-    "evaluate",
-    "recommend",
-    "advise",
-    "farm",
-    "report",
-    "erosion",
-    "slowing",
-    "scenario",
-    "site",
-    "turbine",
-    "coating",
-    "rul",
-    "cracks",
-    "examples",
-)
+_SUBCOMMANDS: dict[str, Callable[..., None] | typer.Typer] = {
+    "evaluate": policies.evaluation,
+    "recommend": policies.recommendation,
+    "advise": farm.advice,
+    "farm": farm.farm,
+    "report": policies.report,
+    "erosion": blade.erosion,
+    "slowing": blade.slowing,
+    "scenario": starters.scenario,
+    "site": site.site,
+    "turbine": blade.turbine,
+    "coating": blade.coating,
+    "rul": cracks.rul,
+    "cracks": cracks.cracks,
+    "examples": starters.examples,
+}
+_MANY_VALUES = ("--weather",)  # flags that take every value up to the next flag
 
 
 def _show_version(asked: bool) -> None:
@@ -46,18 +46,17 @@ def _first_line(function: object) -> str:
     return (function.__doc__ or "").partition("\n")[0]
 
 
-def _build(names: Sequence[str]) -> typer.Typer:
+def _build(names: Iterable[str]) -> typer.Typer:
     app = typer.Typer(add_completion=False, no_args_is_help=True, rich_markup_mode=None, pretty_exceptions_enable=False)
     app.callback()(_options)
     for name in names:
-        module = import_module(f".{name}", __name__)
         # An explicit short help is wrapped, where the implicit one would be cut off.
-        if hasattr(module, "app"):
-            for command in module.app.registered_commands:
+        if isinstance(own := _SUBCOMMANDS[name], typer.Typer):
+            for command in own.registered_commands:
                 command.short_help = _first_line(command.callback)
-            app.add_typer(module.app, name=name, no_args_is_help=True, short_help=module.app.info.help)
+            app.add_typer(own, name=name, no_args_is_help=True, short_help=own.info.help)
         else:
-            app.command(name, short_help=_first_line(module.command))(module.command)
+            app.command(name, short_help=_first_line(own))(own)
     return app
 
 
@@ -77,9 +76,7 @@ def main(arguments: Sequence[str] | None = None) -> None:
     asked = [name for name in _SUBCOMMANDS if arguments[:1] == [name]]
     try:
         with folded_results(), printed_warnings():
-            for name in asked:
-                arguments = _repeating(arguments, getattr(import_module(f".{name}", __name__), "MANY_VALUES", ()))
-            _build(asked or _SUBCOMMANDS)(arguments, prog_name="lee")
+            _build(asked or _SUBCOMMANDS)(_repeating(arguments, _MANY_VALUES), prog_name="lee")
     except KeyboardInterrupt:
         sys.exit(130)
     except BrokenPipeError:  # the reader has seen enough, as in `lee ... | head`

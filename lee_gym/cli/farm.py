@@ -1,11 +1,10 @@
-"""``lee farm``."""
+"""``lee advise`` and ``lee farm``: a farm's logs, plans and policies."""
 
 from pathlib import Path
 from typing import Annotated, Any
 
 from typer import Argument, Option, Typer
 
-from .log_options import with_log_options
 from .options import (
     AsJson,
     AsOf,
@@ -15,19 +14,57 @@ from .options import (
     RecordsFrom,
     Sampling,
     ScaleName,
+    ScenarioName,
     Scheduler,
     Seed,
     Threads,
     Unlisted,
 )
 from .output import show
+from .reading import with_log_options, with_read_options
 
-app = Typer(help="Compare policies for a whole farm, and plan its next season.")
+
+@with_log_options(damage=("damage", "the damage from 0 to 1"))
+@with_read_options
+def advice(
+    logs: Annotated[list[Path], Argument(metavar="LOG...", help="CSV or xlsx files of inspections and repairs.")],
+    options: Any,
+    log_options: Any,
+    scenario: ScenarioName = "cs1",
+    as_of: AsOf = None,
+    out: Annotated[Path | None, Option(help="Write the advice to this .html page, or .csv or .xlsx table.")] = None,
+    scale: ScaleName = "severity",
+    records_from: RecordsFrom = None,
+    unlisted: Unlisted = "unknown",
+    erosion_type: ErosionTypes = None,
+    learn_rate: LearnRate = True,
+    weather: Annotated[
+        list[Path] | None,
+        Option(metavar="FILE...", help="The wind and rain that the site had, as for `lee site read`."),
+    ] = None,
+    agent: Annotated[str | None, Option(help="Ask a DQN instead of the planner: cs1, cs2 or an agent file.")] = None,
+    update_scenario: Annotated[
+        Path | None, Option(help="Write a scenario whose coating is fitted to the log to this YAML file.")
+    ] = None,
+    as_json: AsJson = False,
+) -> None:
+    """Say what to do with each blade of an inspection log this month, most urgent first."""
+    from ..api.advice import advise
+
+    result = advise(
+        logs, scenario, as_of=as_of, out=out, scale=scale, records_from=records_from, unlisted=unlisted,
+        learn_rate=learn_rate, weather=weather, weather_keywords=options, agent=agent, update_scenario=update_scenario,
+        erosion_types=erosion_type, **log_options,
+    )  # fmt: skip
+    show(result, as_json, out, update_scenario)
+
+
+farm = Typer(help="Compare policies for a whole farm, and plan its next season.")
 
 FarmScenario = Annotated[str, Option("--scenario", help="north-sea, or a scenario's YAML file with a farm section.")]
 
 
-@app.command()
+@farm.command()
 def compare(
     policies: Annotated[
         list[str], Argument(metavar="POLICY...", help="yearly-K, yearly-best, independent or planner.")
@@ -53,7 +90,7 @@ def compare(
     show(result, as_json, events, out)
 
 
-@app.command()
+@farm.command()
 @with_log_options(damage=("damage", "the damage from 0 to 1"))
 def plan(
     logs: Annotated[list[Path], Argument(metavar="LOG...", help="CSV or xlsx files of inspections and repairs.")],
