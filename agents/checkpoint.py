@@ -9,7 +9,7 @@ import numpy as np
 from lee_gym.errors import InputError
 from lee_gym.files.stored import locate, read_stored, write_stored
 from lee_gym.files.yaml_files import validated
-from lee_gym.scenario import Scenario
+from lee_gym.scenario import Scenario, stored_scenario
 from lee_gym.simulation.checkpointed import by_field, state_of_version_1
 
 from .config import RunConfig
@@ -48,7 +48,7 @@ def read_origin(folder: Path) -> Origin:
     """What the run in ``folder`` was started with."""
     with read_stored(folder / FILE_NAME, "checkpoint", FORMAT_VERSION, MAX_BYTES) as (_, details, _):
         config = validated(RunConfig, details["config"], "its settings")
-        origin, files = Origin(config, validated(Scenario, details["scenario"], "its scenario")), details["files"]
+        origin, files = Origin(config, stored_scenario(details["scenario"], "its scenario")), details["files"]
     if files != _fingerprints(origin.scenario):
         raise InputError(f"cannot resume {folder}: the site's or the turbine's file has changed since the run began")
     return origin

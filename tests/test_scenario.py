@@ -62,7 +62,7 @@ def test_any_common_encoding(write, encoding):
         ("repair_damage_mean: 0.9", "repair_damage_mean"),
         ("start_month: 1\nstart_month: 2", "line 3.*twice"),
         ("start_month: [1", "line 2: not valid YAML"),
-        ("format_version: 2", "newer"),
+        ("format_version: 3", "newer"),
         ("name: !!python/object/apply:print [1]", "not valid YAML"),
         ("name: " + "[" * 500 + "]" * 500, "nested deeper"),
         ("a0: &a0 [1]\n" + "".join(f"a{i + 1}: &a{i + 1} [{f'*a{i},' * 9}]\n" for i in range(9)), "more values"),

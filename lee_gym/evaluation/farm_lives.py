@@ -12,17 +12,7 @@ from ..policies.farm import FarmPolicy
 from ..simulation.farm import records
 from ..simulation.farm.lives import FarmLives
 from ..simulation.farm.model import FarmModel
-from ..simulation.farm.records import (
-    INSPECTION,
-    JACK_UP,
-    JOB_NAMES,
-    MAJOR,
-    MINOR,
-    NOBODY,
-    PART_NAMES,
-    REPLACEMENT,
-    TEAMS,
-)
+from ..simulation.farm.records import INSPECTION, JACK_UP, JOBS, LOOK, NOBODY, PART_NAMES, TEAMS
 from ..units import BLADES
 from .sampling import Design
 from .workers import Workers
@@ -38,7 +28,7 @@ TOTALS = np.dtype(
         ("failures", "i8"),
         ("slowed_months", "f8"),
         ("action_counts", "f8", 3),
-        ("jobs", "i8", len(JOB_NAMES)),
+        ("jobs", "i8", JOBS),
         ("mobilisations", "i8", 3),
     ]
 )
@@ -83,29 +73,36 @@ def _run_batch(model: FarmModel, policies: Sequence[FarmPolicy], design: Design,
     totals["slowed_months"] = lives["slowed_months"] / turbines
     actions = totals["action_counts"]
     actions[..., INSPECT] = lives["jobs"][..., INSPECTION] / turbines
-    actions[..., REPAIR] = lives["jobs"][..., [MINOR, MAJOR, REPLACEMENT]].sum(axis=-1) / model.blades
+    actions[..., REPAIR] = lives["jobs"][..., 1:LOOK].sum(axis=-1) / model.blades
     actions[..., OPERATE] = model.scenario.life_months - actions.sum(axis=-1)
     return totals
 
 
 _KINDS = ("mobilisation", "hire", "hire", "work", "job", "outage", "energy")
-_OF_BLADES = (records.MINOR, records.MAJOR, records.REPLACEMENT, records.LOOK)
+
+
+def activities(model: FarmModel) -> list[str]:
+    """What results call each job. A team's repair is major from severity 4, where the laminate is damaged."""
+    lift = model.section.lift_severity
+    repairs = (
+        "replacement" if job >= lift else "major repair" if job >= 4 else "minor repair" for job in range(1, LOOK)
+    )
+    return ["inspection", *repairs, "look at a failed blade"]
 
 
 def event_rows(batch: FarmLives) -> Iterator[dict[str, Any]]:
     """The first life of a logged batch, month by month and then by the hour."""
     seats, worth = batch.model.section.vessel.crews, batch.model.single.packed["present_value"][0]
+    names = activities(batch.model)
     for age, lines in batch.log:
         for kind, part, job, blade, crew, start_h, end_h, cost in sorted(lines.tolist(), key=lambda line: line[5]):
             name = "drone" if part == records.DRONES else "team"
             vessel = "jack-up" if part == JACK_UP else f"{name} vessel {crew // seats}"
             afloat = part == JACK_UP or (part <= TEAMS and kind in (records.VESSEL_HIRE, records.WORK))
             turbine = None if blade == NOBODY else blade // BLADES
-            event = Event(
-                _KINDS[kind], JOB_NAMES[job] * (job != NOBODY), turbine, start_h, end_h, cost, vessel * afloat
-            )
+            event = Event(_KINDS[kind], names[job] * (job != NOBODY), turbine, start_h, end_h, cost, vessel * afloat)
             row = event._asdict() | {
-                "blade": blade % BLADES if job in _OF_BLADES else None,
+                "blade": blade % BLADES if job > INSPECTION else None,
                 "crew": "" if crew == NOBODY or kind == records.VESSEL_HIRE else f"{name} {crew}",
                 "part": PART_NAMES[part],
                 "month": age,

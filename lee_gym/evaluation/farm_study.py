@@ -12,12 +12,12 @@ from ..planning.farm_bound import farm_bound
 from ..policies.farm import FarmPolicy, Yearly, life_years, make_planner
 from ..scenario import Scenario, described_prices
 from ..simulation.farm.model import FarmModel, build_farm
-from ..simulation.farm.records import CATEGORIES, INSPECTION, JACK_UP, MAJOR, MINOR, PART_NAMES, REPLACEMENT
+from ..simulation.farm.records import CATEGORIES, JACK_UP, PART_NAMES
 from ..simulation.records import total_cost
 from ..simulation.streams import TUNING_SEED
 from ..terminal import finite_or_none, progress_bar
 from .compare import MAX_POLICIES, policy_metrics, study_summary, with_error
-from .farm_lives import event_rows, run_lives, simulate_farm
+from .farm_lives import activities, event_rows, run_lives, simulate_farm
 from .metrics import Sample
 from .sampling import STRATA, Design
 from .workers import Workers
@@ -78,7 +78,7 @@ def best_yearly(model: FarmModel, workers: Workers) -> Yearly:
 
 MAX_TURBINE_LIVES = 50_000_000  # turbines × lifetimes × policies
 FEW_LIVES = 200
-_JOBS = {"inspections": INSPECTION, "minor_repairs": MINOR, "major_repairs": MAJOR, "replacements": REPLACEMENT}
+_COUNTED = ("inspection", "minor repair", "major repair", "replacement")
 _MOBILISATIONS = ("drone_mobilisations", "team_mobilisations", "charters")
 
 
@@ -146,7 +146,8 @@ def study_farm(
 
 def _farm_metrics(totals: np.ndarray, reference: np.ndarray, sample: Sample, model: FarmModel) -> dict[str, Any]:
     more_failures = sample.mean(totals["failures"] - reference["failures"])
-    counts = {name: totals["jobs"][:, job] for name, job in _JOBS.items()}
+    names = np.array(activities(model))
+    counts = {f"{name}s".replace(" ", "_"): totals["jobs"][:, names == name].sum(axis=1) for name in _COUNTED}
     counts |= dict(zip(_MOBILISATIONS, totals["mobilisations"].T, strict=True))
     return {
         **policy_metrics(totals, total_cost(reference), sample, model.scenario),

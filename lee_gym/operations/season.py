@@ -97,7 +97,7 @@ def open_season(scenario: Scenario, blades: FarmBlades, start: int, seed: int) -
     found = outlooks(model, climate, blades.beliefs.rates, *blades.belief_at(start))
     values = solve_values(model, climate, found["rate"].min() / 2, found["rate"].max() * 2)
     gains = repair_gains(values, found, ages, np.zeros_like(ages), months)
-    failed = blades.chance_of(scenario.missions.severity_from_damage[-1], start) > 0.5
+    failed = blades.chance_of(scenario.missions.damage_at(model.section.lift_severity), start) > 0.5
     gains.by_month[failed], gains.due[failed] = -np.inf, False
     inspect = worth_a_round(model, inspection_gains(values, found, ages)) & (months == model.section.season_months)
 

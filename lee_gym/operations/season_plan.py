@@ -87,7 +87,7 @@ def _summary(
         "inspect": names[chosen.inspect].tolist(),
         "act_now": sorted((row for row in rows if row["act_now"]), key=lambda row: -row["pof_before_season"]),
         "replacements": failed,
-        "replacement_cost": round(charter_cost(model, failed)[0]) if failed else 0,
+        "replacement_cost": round(charter_cost(model, section.lift_severity, failed)[0]) if failed else 0,
         "planned": planned,
         "deferred": deferred,
         "budget_curve": [_figures(season, option) for option in curve],

@@ -7,9 +7,9 @@ import numpy as np
 
 from ..jit import borrowing, kernel
 from ..simulation.farm.model import FarmModel
-from ..simulation.farm.records import MAJOR, MINOR, TEAMS
+from ..simulation.farm.records import TEAMS
 from ..weather.sources.tape import DAYS
-from .prices import crew_cost
+from .prices import crew_cost, team_jobs
 from .values import Gains
 
 DEFERRED = -1
@@ -25,8 +25,8 @@ class Terms(NamedTuple):
     options: np.ndarray  # numbers of teams
     surcharge: np.ndarray  # (teams, months): on an hour's work, for vessels that are not full
     mobilisation: float
-    job_hours: tuple[float, float]  # minor and major
-    job_cost: tuple[float, float]
+    job_hours: np.ndarray  # of the teams' jobs, from the mildest on
+    job_cost: np.ndarray
     season_hours: float  # the work that all teams and the budget allow in a later season
 
 
@@ -48,15 +48,13 @@ def season_terms(model: FarmModel, calendar_month: int, months: int) -> Terms:
     fills = section.vessel.crews if len(teams) > _MOST_OPTIONS * section.vessel.crews else 1
     spaced = np.geomspace(1, len(teams) / fills, _MOST_OPTIONS).round() * fills
     options = teams if len(teams) <= _MOST_OPTIONS else np.unique(np.clip([1, *spaced], 1, len(teams))).astype(int)
-    job_hours = model.job_hours(MINOR), model.job_hours(MAJOR)
-    minor, major = (
-        float(np.average(crew_cost(model, job)[calendar], weights=hours[calendar])) for job in (MINOR, MAJOR)
-    )
+    job_hours = np.array([model.job_hours(job) for job in team_jobs(model)])
+    costs = np.array([np.average(crew_cost(model, job)[calendar], weights=hours[calendar]) for job in team_jobs(model)])
     whole = len(teams) * hours[(section.season[0] - 1 + np.arange(section.season_months)) % 12].sum()
-    affordable = model.packed["budget"][0] / minor * job_hours[0] if minor else math.inf
+    affordable = model.packed["budget"][0] / costs[0] * job_hours[0] if costs[0] else math.inf
     return Terms(
         CAUTION * hours[calendar], options, np.ascontiguousarray(surcharge), float(section.teams.mobilisation),
-        job_hours, (minor, major), float(CAUTION * min(whole, affordable)),
+        job_hours, costs, float(CAUTION * min(whole, affordable)),
     )  # fmt: skip
 
 
@@ -66,8 +64,12 @@ def plan_campaign(terms: Terms, gains: Gains, on_hire: int, budget: float) -> Ca
 
 
 @borrowing
-def _by_size(pair: tuple[float, float], major_chance: float) -> float:
-    return pair[0] + (pair[1] - pair[0]) * major_chance
+def _by_size(by_job: np.ndarray, outgrown: np.ndarray) -> float:
+    """The expected hours or cost of whichever job a blade needs."""
+    total = by_job[0]
+    for job in range(len(outgrown)):
+        total += (by_job[job + 1] - by_job[job]) * outgrown[job]
+    return total
 
 
 @kernel
@@ -76,8 +78,8 @@ def _plan(terms: Terms, gains: Gains, on_hire: int, budget: float) -> tuple:
     hours, costs, best, urgency = np.empty(blades), np.empty(blades), np.empty(blades), np.empty(blades)
     due = np.zeros(gains.due.shape[1])
     for blade in range(blades):
-        hours[blade] = _by_size(terms.job_hours, gains.major_chance[blade])
-        costs[blade] = _by_size(terms.job_cost, gains.major_chance[blade])
+        hours[blade] = _by_size(terms.job_hours, gains.outgrown[blade])
+        costs[blade] = _by_size(terms.job_cost, gains.outgrown[blade])
         later = -math.inf
         for month in range(1, months):
             later = max(later, gains.by_month[blade, month])

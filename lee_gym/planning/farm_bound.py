@@ -10,9 +10,8 @@ import numpy as np
 
 from ..belief.farm_filter import climate_of, total_spread
 from ..simulation.farm.model import FarmModel
-from ..simulation.farm.records import JOB_OF_CATEGORY, LOOK, MAJOR, MINOR, REPLACEMENT
 from ..simulation.records import SUCCESS
-from ..units import BLADES
+from ..units import BLADES, SEVERITIES
 from .bound import plain_bound
 from .prices import crew_cost
 
@@ -26,15 +25,15 @@ def farm_bound(model: FarmModel) -> tuple[float, float]:
     """The bound on the farm's reported cost, and its grid error."""
     farm, packed = model.packed[0], model.single.packed.copy()
     blade, in_season = packed[0], (np.arange(12) - farm["first_month"]) % 12 < farm["season_months"]
-    prices = {job: crew_cost(model, job)[in_season].min() for job in (MINOR, MAJOR)}
-    prices[REPLACEMENT] = farm["job_materials"][REPLACEMENT] + farm["lift_voyage_h"] / 24 * farm["lift_day_rate"]
     blade["mission_cost"], blade["gate_chance"], blade["forced_inspection"] = 0, 1, False
     blade["needs_window"] = blade["stop_forces_repair"] = False
     blade["price_per_mwh"] /= BLADES  # a blade bears a third of its turbine's losses, but all of its own job's hours
-    for severity, job in enumerate(np.where(JOB_OF_CATEGORY == LOOK, REPLACEMENT, JOB_OF_CATEGORY)[1:], start=1):
-        blade["mission_cost"][severity, SUCCESS] = prices[job]
-        blade["mission_hours"][severity] = BLADES * farm["job_hours"][job]
-        blade["gate_chance"][:, severity, 0] = in_season | (job == REPLACEMENT)
+    for job in range(1, SEVERITIES):
+        lifted = job >= farm["lift_severity"]
+        by_lift = farm["job_cost"][job] + model.voyage_hours(job) / 24 * farm["lift_day_rate"]
+        blade["mission_cost"][job, SUCCESS] = by_lift if lifted else crew_cost(model, job)[in_season].min()
+        blade["mission_hours"][job] = BLADES * farm["job_hours"][job]
+        blade["gate_chance"][:, job, 0] = in_season | lifted
 
     spread = {"c1_distribution": "lognormal", "c1_cv": total_spread(model, climate_of(model)), "c2_cv": 0.0}
     scenario = model.scenario.model_copy(update={"coating": model.scenario.coating.model_copy(update=spread)})

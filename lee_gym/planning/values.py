@@ -15,7 +15,7 @@ from ..belief.farm_filter import Climate, decisive_damage
 from ..jit import inlined, kernel
 from ..simulation.farm.model import FarmModel
 from ..units import BLADES
-from .prices import CELLS, FAILED, NEEDS_LIFT, NEEDS_MAJOR, ROUGHNESS, SPREADS, WORN_THROUGH, Prices, blade_prices
+from .prices import CELLS, FAILED, NEXT_JOB, ROUGHNESS, SPREADS, Prices, blade_prices
 
 DONE_CHANCE = 0.9  # that a job which is meant for a month is done in it
 _RATE_STEP, _MOST_RATES = 0.15, 36  # in the logarithm
@@ -95,7 +95,8 @@ def month_cost(prices: Prices, age: int, level: int, spread_at: float, damage: f
     """Of a month that takes the mean damage from ``damage`` to ``after``."""
     month = prices.months[age]
     failing = expected(prices, spread_at, after, FAILED) - expected(prices, spread_at, damage, FAILED)
-    stopping = expected(prices, spread_at, after, WORN_THROUGH) - expected(prices, spread_at, damage, WORN_THROUGH)
+    worn = prices.outcomes.shape[2] - 1
+    stopping = expected(prices, spread_at, after, worn) - expected(prices, spread_at, damage, worn)
     rough = expected(prices, spread_at, (damage + after) / 2, ROUGHNESS)
     return prices.slowing[age, level] + rough * month.roughness_share + failing * month.penalty + stopping * month.stop
 
@@ -114,10 +115,11 @@ def left_alone(
 def repaired(values: Values, age: int, rate_at: float, spread_at: float, damage: float) -> float:
     """The cost ahead with a team's visit in this month. A blade that is worn through has been paid for."""
     prices, month = values.prices, values.prices.months[age]
-    major, lift = expected(prices, spread_at, damage, NEEDS_MAJOR), expected(prices, spread_at, damage, NEEDS_LIFT)
-    job = (1 - major) * month.minor + (major - lift) * month.major
-    job += (lift - expected(prices, spread_at, damage, WORN_THROUGH)) * month.replacement
-    return job + look_up(values.mended, age, rate_at, spread_at, 0.0)
+    cost, reached = 0.0, 1.0
+    for job in range(prices.outcomes.shape[2] - NEXT_JOB):
+        outgrown = expected(prices, spread_at, damage, NEXT_JOB + job)
+        cost, reached = cost + (reached - outgrown) * month.jobs[job], outgrown
+    return cost + look_up(values.mended, age, rate_at, spread_at, 0.0)
 
 
 @inlined
@@ -178,13 +180,14 @@ _RUNNING = 0.97  # a blade whose turbine runs is not worn through, whatever was 
 
 class Gains(NamedTuple):
     by_month: np.ndarray  # (blades, months left of the season): of a repair then, against leaving it past the season
-    major_chance: np.ndarray  # that it is a major one
+    outgrown: np.ndarray  # (blades, the teams' jobs but the last): the chance that a blade needs a larger one
     due: np.ndarray  # (blades, 1 + SEASONS_AHEAD): whether one pays in this season, and in each of the next
 
 
 def repair_gains(values: Values, outlooks: np.ndarray, ages: np.ndarray, levels: np.ndarray, months: int) -> Gains:
     count = len(outlooks)
-    gains = Gains(np.full((count, months), -np.inf), np.zeros(count), np.zeros((count, 1 + SEASONS_AHEAD), bool))
+    outgrown = np.zeros((count, values.prices.team_jobs - 1))
+    gains = Gains(np.full((count, months), -np.inf), outgrown, np.zeros((count, 1 + SEASONS_AHEAD), bool))
     _repair_gains(values, outlooks, ages, levels, gains)
     return gains
 
@@ -204,7 +207,8 @@ def _repair_gains(values: Values, outlooks: np.ndarray, ages: np.ndarray, levels
         months, spent = min(by_month.shape[1], life_months - first), 0.0
         if months <= 0:
             continue
-        gains.major_chance[blade] = expected(prices, spread_at, damage, NEEDS_MAJOR)
+        for job in range(prices.team_jobs - 1):
+            gains.outgrown[blade, job] = expected(prices, spread_at, damage, NEXT_JOB + job)
         for month in range(months):
             by_month[blade, month] = spent + repaired(values, first + month, rate_at, spread_at, damage)
             after = min(damage + rate * prices.dose[first + month, level], 1.0)

@@ -43,10 +43,9 @@ class Agent:
     @property
     def scenario(self) -> "Scenario":
         """The scenario that the agent was trained on."""
-        from ..files.yaml_files import validated  # pydantic would double the time that `lee recommend` takes
-        from ..scenario import Scenario
+        from ..scenario import stored_scenario  # pydantic would double the time that `lee recommend` takes
 
-        return validated(Scenario, self._details["scenario"], "the agent's scenario")
+        return stored_scenario(self._details["scenario"], "the agent's scenario")
 
     def values(self, observations: np.ndarray) -> np.ndarray:
         """Each action's value in the scenario's currency, (n, actions). :meth:`recommend` says what they mean."""

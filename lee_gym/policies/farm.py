@@ -139,11 +139,11 @@ class _Operator:
         if months not in self._terms:
             self._terms[months] = season_terms(model, model.single.calendar_month(age), months)
         found = repair_gains(self._values, outlooks, ages, self._levels.repeat(BLADES), months)
-        by_month, major_chance, due = (part.reshape(*view.blades.shape, *part.shape[1:]) for part in found)
+        by_month, outgrown, due = (part.reshape(*view.blades.shape, *part.shape[1:]) for part in found)
         by_month[view.blades["begun"], 0] += self._terms[months].job_cost[0] / 2  # so much of it has been paid
         by_month[view.blades["condemned"]], due[view.blades["condemned"]] = -np.inf, False
         order = self._order_campaigns if self._together else self._order_each
-        order(view, self._terms[months], Gains(by_month, major_chance, due), orders)
+        order(view, self._terms[months], Gains(by_month, outgrown, due), orders)
 
     def _order_campaigns(self, view: FarmView, terms: Terms, gains: Gains, orders: Orders) -> None:
         for life in np.flatnonzero(gains.due.any(axis=(1, 2)) | view.blades["begun"].any(axis=1)):
@@ -159,5 +159,5 @@ class _Operator:
         now = gains.by_month[..., 0]
         due = (now > 0) & (gains.by_month.argmax(axis=2) == 0)
         orders.urgency[:] = np.where(due, now, 0)
-        hours = np.interp(gains.major_chance, (0, 1), terms.job_hours)
+        hours = terms.job_hours[0] + gains.outgrown @ np.diff(terms.job_hours)
         orders.teams[:] = np.ceil((hours * due).sum(axis=1) / terms.team_hours[0])

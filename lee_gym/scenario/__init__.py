@@ -21,11 +21,13 @@ from .loading import (
     load_farm,
     load_scenario,
     scenario_yaml,
+    stored_scenario,
     whole_scenario,
 )
 
 __all__ = [
     "COATING_FORMAT_VERSION", "FORMAT_VERSION", "MAX_LIFE_MONTHS", "MAX_TURBINES", "WINDOW_ACCESS", "DropVelocity",
     "FarmSection", "Scenario", "ScenarioLike", "Slowing", "changed", "described_prices", "differing_fields",
-    "farm_section", "load_coating", "load_farm", "load_scenario", "scenario_yaml", "whole_scenario",
+    "farm_section", "load_coating", "load_farm", "load_scenario", "scenario_yaml",
+    "stored_scenario", "whole_scenario",
 ]  # fmt: skip

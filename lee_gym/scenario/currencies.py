@@ -9,6 +9,7 @@ from ..money import POUNDS
 PRICES: dict[str | None, dict[str, str | None]] = {
     None: {"energy_price_per_mwh": "energy_price_gbp_per_mwh", "failure_penalty": None},
     "missions": {"booking": "booking_gbp", "access": "access_gbp", "execution": "execution_gbp"},
+    "jobs": {},
     "farm": {"yearly_budget": None},
     "farm.vessel": {"day_rate": None},
     **{f"farm.{name}": {"mobilisation": None, "day_rate": None} for name in ("teams", "drones", "jack_up")},
@@ -33,6 +34,10 @@ def _sections(fields: dict[str, Any]) -> list[tuple[str, dict[str, Any], dict[st
             sections[name] = sections[holder][key] = dict(sections[holder][key])
         if (section := sections.get(name or "")) is not None:
             found.append((f"{name}." if name else "", section, prices))
+    for name, job in (jobs := sections.get("jobs", {})).items():
+        if isinstance(job, dict):
+            jobs[name] = dict(job)
+            found.append((f"jobs.{name}.", jobs[name], {"cost": None}))
     return found
 
 
@@ -44,7 +49,7 @@ def with_currencies(own: dict[str, Any], inherited: dict[str, Any]) -> dict[str,
     currency = own.get("currency", inherited.get("currency", POUNDS))
     if currency != inherited.get("currency", POUNDS):
         own.setdefault("exchange_rate_per_gbp", None)  # the inherited rate is another currency's
-    rate = own.get("exchange_rate_per_gbp", inherited.get("exchange_rate_per_gbp"))
+    rate = 1.0 if currency == POUNDS else own.get("exchange_rate_per_gbp", inherited.get("exchange_rate_per_gbp"))
     for prefix, section, prices in _sections(own):
         for name, in_pounds in prices.items():
             if name in section and in_pounds in section:
@@ -65,7 +70,7 @@ def in_one_currency(fields: dict[str, Any], source: str) -> dict[str, Any]:
     for prefix, section, prices in _sections(fields):
         for name in prices.keys() & section.keys():
             price = section.pop(name)
-            theirs = 1.0 if price.currency == POUNDS else price.per_gbp
+            theirs = price.per_gbp
             section[price.key if price.currency == currency else name] = price.amount
             if price.amount is None:  # no budget, in any currency
                 continue

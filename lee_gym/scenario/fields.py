@@ -1,6 +1,6 @@
 """One validated, immutable description of site, turbine, coating, costs, rules and farm. docs/scenarios.md lists it."""
 
-from itertools import pairwise
+from itertools import groupby, pairwise
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import AliasChoices, Discriminator, Field, PrivateAttr, Tag, model_serializer, model_validator
@@ -12,16 +12,11 @@ from ..logistics.vessels import CrewVessel, LiftVessel
 from ..money import POUNDS, money
 from ..units import MAX_SLOWING_LEVELS, SEVERITIES, STEP_SECONDS
 from .currencies import PRICES
+from .jobs import BY_SEVERITY, CAMPAIGN, FARM_KEYS, LONE, MAX_LONE_HOURS, Costs, Job, Jobs, Money
 
 MAX_TURBINES = 2000
 
-Money = Annotated[float, Field(ge=0, le=1e12)]
 _Month = Annotated[int, Field(ge=1, le=12)]
-
-
-class Job(Fields):
-    hours: float = Field(ge=0.1, le=2000)  # of work, in which the turbine stands
-    materials: Money
 
 
 class Crews(Fields):
@@ -59,10 +54,26 @@ class FarmSection(Fields):
     teams: Crews
     drones: Crews
     jack_up: JackUp
-    inspection: Job  # of a turbine; the others are of a blade
-    minor_repair: Job
-    major_repair: Job
-    replacement: Job
+    _jobs: tuple[Job, ...] = PrivateAttr(default=())
+
+    def __getattr__(self, name: str) -> Any:
+        return self._jobs[FARM_KEYS[name][0]] if name in FARM_KEYS else super().__getattr__(name)  # type: ignore[misc]
+
+    @property
+    def jobs(self) -> tuple[Job, ...]:
+        """Of a campaign, by severity."""
+        return self._jobs
+
+    @property
+    def lift_severity(self) -> int:
+        """The first that needs the jack-up."""
+        return [job.crew for job in self._jobs].index("jack_up")
+
+    @property
+    def job_steps(self) -> list[int]:
+        """The severities of a running blade at which another job begins. The first is 1."""
+        figures = [(job.crew, job.hours, job.cost) for job in self._jobs]
+        return [severity for severity in range(1, SEVERITIES - 1) if figures[severity] != figures[severity - 1]]
 
     @property
     def season_months(self) -> int:
@@ -86,15 +97,13 @@ class FarmSection(Fields):
         return self
 
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2  # version 1 has no `jobs`, but a price list in `missions` and another in `farm`
 MAX_LIFE_MONTHS = 1200
 WINDOW_ACCESS = ("weather", "onshore")  # a mission needs a window in its month's own weather
 
 Share = Annotated[float, Field(ge=0, le=1)]
-_BY_SEVERITY = Field(min_length=SEVERITIES, max_length=SEVERITIES)
-Costs = Annotated[tuple[Money, ...], _BY_SEVERITY]
-Limits = Annotated[tuple[Annotated[float, Field(gt=0, le=100)], ...], _BY_SEVERITY]
-Chances = Annotated[tuple[Annotated[tuple[Share, ...], _BY_SEVERITY], ...], Field(min_length=12, max_length=12)]
+Limits = Annotated[tuple[Annotated[float, Field(gt=0, le=100)], ...], BY_SEVERITY]
+Chances = Annotated[tuple[Annotated[tuple[Share, ...], BY_SEVERITY], ...], Field(min_length=12, max_length=12)]
 
 
 def _price(section: str | None, name: str, **limits: Any) -> Any:
@@ -122,12 +131,10 @@ class Priced(Fields):
 
 
 class Missions(Priced):
-    """Costs, durations and weather limits by severity: 0 is an inspection, 1 to 6 are repairs."""
+    """What a lone mission costs beside its job, and its weather limits, by severity: 0 is an inspection."""
 
     booking: Costs = _price("missions", "booking")
     access: Costs = _price("missions", "access")
-    execution: Costs = _price("missions", "execution")
-    hours: Annotated[tuple[Annotated[float, Field(gt=0, le=672)], ...], _BY_SEVERITY]
     max_wave_m: Limits
     max_wind_m_s: Limits
     # The damage at which severities 2, 3, 4 and 5 begin. Severity 6 is a stopped turbine.
@@ -135,6 +142,19 @@ class Missions(Priced):
     # How many of booking, access and execution are paid when the first, second or third gate fails.
     parts_paid_on_failure: Annotated[tuple[Annotated[int, Field(ge=0, le=3)], ...], Field(min_length=3, max_length=3)]
     forecast_error_per_day: Share
+    _jobs: tuple[Job, ...] = PrivateAttr(default=())
+
+    @property
+    def execution(self) -> tuple[float, ...]:
+        return tuple(job.cost for job in self._jobs)
+
+    @property
+    def hours(self) -> tuple[float, ...]:
+        return tuple(job.hours for job in self._jobs)
+
+    def damage_at(self, severity: int) -> float:
+        """Where a repair's severity begins."""
+        return (0, *self.severity_from_damage, 1)[severity - 1]
 
     @model_validator(mode="after")
     def _bands_rise(self) -> Self:
@@ -211,6 +231,7 @@ class Scenario(Priced):
     failure_damage: float = Field(gt=0, le=1)
     failure_penalty: Money
 
+    jobs: Jobs
     missions: Missions
     access: Annotated[
         Annotated[Access, Tag("table")] | Annotated[Literal["site", "weather", "onshore"], Tag("name")],
@@ -249,6 +270,23 @@ class Scenario(Priced):
             self.missions._name_pounds("missions")
         return self
 
+    @model_validator(mode="after")
+    def _jobs_can_be_done(self) -> Self:
+        self.missions._jobs = self.jobs.by_severity(LONE)
+        if max(self.missions.hours) > MAX_LONE_HOURS:
+            raise ValueError(
+                f"jobs: a lone mission lasts at most {MAX_LONE_HOURS} hours; give a longer job `only: campaign`"
+            )
+        if self.farm:
+            self.farm._jobs = self.jobs.by_severity(CAMPAIGN)
+            if [crew for crew, _ in groupby(job.crew for job in self.farm.jobs)] != ["drones", "team", "jack_up"] or (
+                self.farm.jobs[1].crew != "team"
+            ):
+                raise ValueError(
+                    "jobs: on a farm, drones do severity 0, a team 1 and the next, and the jack_up the last"
+                )
+        return self
+
 
 def farm_section(scenario: Scenario) -> FarmSection:
     if scenario.farm is None:
@@ -262,17 +300,22 @@ def farm_section(scenario: Scenario) -> FarmSection:
 def described_prices(scenario: Scenario) -> str:
     """The figures that weigh most in a result. A user's scenario may have inherited them from north-sea."""
     section = farm_section(scenario)
-    teams, minor, major, lift = section.teams, section.minor_repair, section.major_repair, section.jack_up
+    teams, lift, steps = section.teams, section.jack_up, [s for s in section.job_steps if s < section.lift_severity]
 
     def price(amount: float) -> str:
         return money(amount, scenario.currency)
 
+    repairs = ""
+    for severity, size in zip(steps, ("minor ", "major ") if len(steps) == 2 else ("",) * len(steps), strict=True):
+        job, begins = section.jobs[severity], scenario.missions.damage_at(severity)
+        repairs += (
+            f"From a damage of {begins:g}, a {size}{'one' if size else 'repair'}" if begins else f"A {size}repair"
+        )
+        repairs += f" with {job.material}" * bool(job.material) + f" takes {job.hours:g} hours and {price(job.cost)}. "
     return (
         f"Up to {teams.count} teams cost {price(teams.mobilisation)} each to mobilise and {price(teams.day_rate)} a "
         f"day, and a vessel for {section.vessel.crews} of them {price(section.vessel.day_rate)} a day, bad weather "
-        f"included. A minor repair takes {minor.hours:g} hours and {price(minor.materials)}. From a damage of "
-        f"{scenario.missions.severity_from_damage[2]:g}, a major one takes {major.hours:g} hours and "
-        f"{price(major.materials)}. A jack-up costs {price(lift.mobilisation)}, and {price(lift.day_rate)} a day for "
+        f"included. {repairs}A jack-up costs {price(lift.mobilisation)}, and {price(lift.day_rate)} a day for "
         f"at least {lift.charter_days} days."
     )
 

@@ -13,7 +13,8 @@ from ..errors import InputError
 from ..files.stored import check_version, locate, shipped_names
 from ..files.yaml_files import overridden, read_yaml, validated
 from .currencies import in_one_currency, with_currencies
-from .fields import FORMAT_VERSION, WINDOW_ACCESS, Scenario
+from .fields import FORMAT_VERSION, WINDOW_ACCESS, FarmSection, Missions, Scenario
+from .jobs import FARM_KEYS, take_jobs
 
 COATING_FORMAT_VERSION = 1
 MAX_EXTENDS = 16
@@ -52,7 +53,7 @@ def load_scenario(scenario: ScenarioLike = "cs1", **overrides: Any) -> Scenario:
         fields, source = _read(locate("scenario", cast(Path, scenario), ".yaml"), ()), str(scenario)
     else:
         raise InputError(f"a scenario is a shipped name, a path or a mapping of fields, not {scenario!r}")
-    fields = _extend(fields, overrides, Path.cwd())
+    fields = _extend(fields, _located(overrides, fields, Path.cwd()), source)
     return validated(Scenario, in_one_currency({"weather": _usual_weather(fields)} | fields, source), source)
 
 
@@ -107,7 +108,8 @@ def _read(path: Path, children: tuple[Path, ...]) -> dict[str, Any]:
             raise InputError(f"{path}: 'extends' must name the scenario that this one builds on, as in 'extends: cs1'")
         parent = _beside(path.parent, "scenario", parent, ".yaml")
         inherited = _read(locate("scenario", parent, ".yaml"), (*children, path.resolve()))
-    return _extend(inherited, {"name": path.stem, **own}, path.parent, path == locate("scenario", USUAL_FARM, ".yaml"))
+    own = _located({"name": path.stem, **own}, inherited, path.parent)
+    return _extend(inherited, own, str(path), path == locate("scenario", USUAL_FARM, ".yaml"))
 
 
 def _beside(folder: Path, kind: str, reference: str, suffix: str = ".safetensors") -> str:
@@ -121,11 +123,19 @@ def _beside(folder: Path, kind: str, reference: str, suffix: str = ".safetensors
     return str(path.resolve())
 
 
-def _extend(
-    inherited: dict[str, Any], own: dict[str, Any], folder: Path, is_usual_farm: bool = False
-) -> dict[str, Any]:
-    own = {key: value.model_dump() if isinstance(value, BaseModel) else value for key, value in own.items()}
-    own = with_currencies(own, inherited)
+def _written_out(section: BaseModel) -> dict[str, Any]:
+    """Another scenario's section, with the jobs that it shows."""
+    fields = section.model_dump()
+    if isinstance(section, FarmSection):
+        fields |= {key: {"hours": (job := getattr(section, key)).hours, "materials": job.cost} for key in FARM_KEYS}
+    elif isinstance(section, Missions):
+        fields |= {"execution" + "_gbp" * ("access_gbp" in fields): section.execution, "hours": section.hours}
+    return fields
+
+
+def _located(own: dict[str, Any], inherited: dict[str, Any], folder: Path) -> dict[str, Any]:
+    """One file's fields, with the files that they name."""
+    own = {key: _written_out(value) if isinstance(value, BaseModel) else value for key, value in own.items()}
     for kind in ("site", "turbine"):
         if isinstance(own.get(kind), str | Path):
             own[kind] = _beside(folder, kind, str(own[kind]))
@@ -134,9 +144,24 @@ def _extend(
     if own.get("site", inherited.get("site")) != inherited.get("site"):
         # The papers' factor matches their site's erosion rate. It says nothing about another site.
         own.setdefault("exposure_factor", 1.0)
+    return own
+
+
+def _extend(inherited: dict[str, Any], own: dict[str, Any], source: str, is_usual_farm: bool = False) -> dict[str, Any]:
+    own, usual = with_currencies(own, inherited), {}
     if isinstance(own.get("farm"), dict) and not inherited.get("farm") and not is_usual_farm:
-        inherited = inherited | {"farm": _read(locate("scenario", USUAL_FARM, ".yaml"), ())["farm"]}
-    return overridden(inherited, own)
+        usual = _read(locate("scenario", USUAL_FARM, ".yaml"), ())
+        inherited = inherited | {"farm": usual["farm"]}
+    jobs = take_jobs(own, inherited.get("jobs", {}), usual.get("jobs", {}), source)
+    return overridden(inherited, own) | {"jobs": jobs}
+
+
+def stored_scenario(content: Any, source: str) -> Scenario:
+    """The whole scenario inside an agent or a checkpoint, of any version. The files that it names may be gone."""
+    if isinstance(content, dict) and "jobs" not in content:
+        root = {"jobs": _read(locate("scenario", "cs1", ".yaml"), ())["jobs"]}
+        content = in_one_currency(_extend(root, content, source), source)
+    return validated(Scenario, content, source)
 
 
 def whole_scenario(scenario: Scenario) -> dict[str, Any]:

@@ -28,11 +28,11 @@ ageing_per_year: 0  # the share of its output that a turbine loses in a year; 0.
 life_months: {life}  # from commissioning to the end
 failure_penalty: {penalty}  # what you would pay, beyond its repair, to avoid a failed blade
 
-missions:  # one visit to one turbine: an inspection, then repairs at severities 1 to 6
+jobs:  # severity 0 is an inspection, and 1 to 6 are repairs. The turbine stands for the hours
+{jobs}
+missions:  # getting to one turbine, by severity
   booking: {booking}  # paid once the visit is ordered
   access: {access}  # paid once the team sets out
-  execution: {execution}  # paid for work that is done
-  hours: {hours}  # for which the turbine stands
 forced_inspection_months: []  # of the life; the study inspects new blades in months 3 to 6
 
 # The study has an NREL 5 MW turbine in the North Sea. For yours:
@@ -57,10 +57,9 @@ def write_own_scenario(out: Path, currency: str = POUNDS, exchange_rate_per_gbp:
         raise InputError(f"cannot write {out}: it exists, and may hold your figures; choose another name")
 
     paper = load_scenario("cs1", currency=code, exchange_rate_per_gbp=exchange_rate_per_gbp)
-    lists = {
-        name: f"[{', '.join(map(_plain, getattr(paper.missions, name)))}]"
-        for name in ("booking", "access", "execution", "hours")
-    }
+    lists = {name: f"[{', '.join(map(_plain, getattr(paper.missions, name)))}]" for name in ("booking", "access")}
+    row, named = "  {}: {{severities: {}, crew: {}, hours: {:g}, cost: {}}}".format, paper.jobs.root.items()
+    jobs = (row(name, [*job.severities], job.crew, job.hours, _plain(job.cost)) for name, job in named)
     text = _TEMPLATE.format(
         name=" ".join(out.name.split()),
         converted=f",\n# converted from pounds at {exchange_rate_per_gbp}" * (code != POUNDS),
@@ -69,6 +68,7 @@ def write_own_scenario(out: Path, currency: str = POUNDS, exchange_rate_per_gbp:
         energy=_plain(paper.energy_price_per_mwh),
         life=paper.life_months,
         penalty=_plain(paper.failure_penalty),
+        jobs="\n".join(jobs),
         **lists,
     )
     rate = (

@@ -38,6 +38,20 @@ def test_a_campaign_by_hand(calm_farm):
     assert batch.blades["largest_damage"][0, [0, 9]] == pytest.approx(0.05, abs=0.005)
 
 
+def test_the_jobs_decide_what_a_team_does_and_what_it_leaves_to_the_jack_up(calm_farm):
+    jobs = {
+        "paint": {"severities": [1, 2], "crew": "team", "hours": 4, "cost": 700},
+        "laminate": {"severities": [5], "crew": "team", "hours": 10, "cost": 9000},
+    }
+    batch = calm_farm(jobs=jobs)
+    damage(batch, 0, 0.3), damage(batch, 3, 0.5), damage(batch, 6, 0.9)
+    batch.orders.urgency[0, [0, 3, 6]], batch.orders.teams[0] = 1, 3
+    batch.advance()
+    assert (costs(batch)["materials"], costs(batch)["jack_up"]) == (700 + 6000 + 9000, 0)
+    assert batch.turbines["job_hours"][0, :3].tolist() == [4, 18, 10]
+    assert batch.seen["renewed"][0, [0, 3, 6]].all()
+
+
 def test_a_round_by_hand(calm_farm):
     # An hour a turbine and a quarter between them: 9 turbines and most of a tenth on the first day.
     batch = calm_farm({"turbines": 400, "drones": {"count": 1}})
@@ -175,8 +189,8 @@ def test_costs_reconcile_with_the_log(life):
     assert hires.cost.to_numpy() == pytest.approx(who.map(rates) * (hires.end_h - hires.start_h) / 24)
     work = log[log.kind == "work"]
     hours, jobs = (work.end_h - work.start_h).groupby(work.activity).sum(), batch.lives["jobs"][0]
-    assert hours["minor repair"] + hours["major repair"] >= 18 * jobs[1] + 42 * jobs[2] - 1e-6 > 0
-    assert log[(log.kind == "job") & (log.part == "jack_up")].cost.sum() == 534_000 * jobs[3] > 0
+    assert hours["minor repair"] + hours["major repair"] >= 18 * jobs[1:4].sum() + 42 * jobs[4] - 1e-6 > 0
+    assert log[(log.kind == "job") & (log.part == "jack_up")].cost.sum() == 534_000 * jobs[5:7].sum() > 0
 
 
 def test_no_plan_exceeds_its_teams_season_or_budget(life):

@@ -1,5 +1,5 @@
 # Case study 1 of Contreras & Kolios (2024). "Ours" marks our assumption, where we could not read a value in the paper.
-format_version: 1
+format_version: 2
 
 site: fino1 # ours
 turbine: nrel5mw
@@ -26,11 +26,18 @@ estimator:
   initial_rate_per_year: 0.3
   initial_weight_months: 6 # ours
 
-missions: # by severity, 0 (an inspection) to 6; an inspection's hours and limits are ours
+jobs: # the paper's, for a mission to one turbine. An inspection's hours are ours
+  inspection: {severities: [0], only: lone, crew: drones, hours: 6, cost: 3200}
+  severity_1: {severities: [1], only: lone, crew: team, hours: 6, cost: 4000}
+  severity_2: {severities: [2], only: lone, crew: team, hours: 15, cost: 4000}
+  severity_3: {severities: [3], only: lone, crew: team, hours: 18, cost: 6000}
+  severity_4: {severities: [4], only: lone, crew: team, hours: 40, cost: 36000}
+  severity_5: {severities: [5], only: lone, crew: jack_up, hours: 72, cost: 3500000}
+  severity_6: {severities: [6], only: lone, crew: jack_up, hours: 72, cost: 5000000}
+
+missions: # by severity, 0 (an inspection) to 6; an inspection's limits are ours
   booking: [1600, 2000, 2000, 3000, 5000, 0, 0]
   access: [1000, 1000, 1000, 1000, 1000, 250000, 250000]
-  execution: [3200, 4000, 4000, 6000, 36000, 3500000, 5000000]
-  hours: [6, 6, 15, 18, 40, 72, 72]
   max_wave_m: [1.5, 1.5, 1.5, 1.5, 1.5, 1.8, 1.8]
   max_wind_m_s: [11, 11, 11, 11, 12, 10, 10]
   severity_from_damage: [0.2, 0.4, 0.6, 0.8] # the first three are ours

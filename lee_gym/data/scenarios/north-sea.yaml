@@ -5,7 +5,7 @@
 #   IEA 26    WOMBAT's library of IEA Wind Task 26, likewise
 #   papers    Contreras & Kolios 2024. What this file leaves out is as in cs1: a life of 25 years, the damage at which
 #             incubation ends and a blade fails, the categories' bands, and no discounting or ageing
-format_version: 1
+format_version: 2
 extends: cs1
 
 site: fino1
@@ -25,6 +25,13 @@ currency: EUR
 exchange_rate_per_gbp: 1.15 # ours. It converts these prices for a farm in another currency, and nothing here
 energy_price_per_mwh: 60 # ours
 failure_penalty: 534000 # ours: a new blade's price. It steers the planners, and is left out of reported costs
+
+jobs:
+  inspection: {severities: [0], crew: drones, hours: 1, cost: 200} # ours
+  minor_repair: {severities: [1, 2, 3], crew: team, hours: 18, cost: 6000} # COREWIND
+  major_repair: {severities: [4], crew: team, hours: 42, cost: 51732} # COREWIND
+  # The cost is COREWIND's. Its 864 hours are for a floating turbine and fit no charter, so these are the papers'.
+  replacement: {severities: [5, 6], crew: jack_up, hours: 72, cost: 534000}
 
 farm:
   turbines: 60 # ours
@@ -62,11 +69,6 @@ farm:
     wave_limit_m: 2 # IEA 26
     wind_limit_m_s: 10 # IEA 26
     speed_knots: 11 # COREWIND
-  inspection: {hours: 1, materials: 200} # ours
-  minor_repair: {hours: 18, materials: 6000} # COREWIND
-  major_repair: {hours: 42, materials: 51732} # COREWIND
-  # The materials are COREWIND's. Its 864 hours are for a floating turbine and fit no charter, so these are the papers'.
-  replacement: {hours: 72, materials: 534000}
 
 # The rest is for the commands that look at one turbine, where a mission sails alone. Ours, from the figures above.
 access: weather
@@ -75,8 +77,6 @@ estimator: {initial_rate_per_year: 0.08}
 missions:
   booking: [10000, 25000, 25000, 25000, 25000, 500000, 500000]
   access: [5000, 24000, 24000, 24000, 53000, 2800000, 2800000]
-  execution: [200, 6000, 6000, 6000, 51732, 534000, 534000]
-  hours: [1, 18, 18, 18, 42, 72, 72]
   max_wave_m: [2, 2, 2, 2, 2, 2, 2]
   max_wind_m_s: [12, 12, 12, 12, 12, 10, 10]
   parts_paid_on_failure: [0, 0, 2]

@@ -13,7 +13,6 @@ from .records import (
     DRONES,
     INSPECTION,
     JOB,
-    JOB_OF_CATEGORY,
     LOOK,
     MATERIALS,
     MOBILISATION,
@@ -37,7 +36,8 @@ def send_crews(month: FarmMonth, windows: Windows, kind: int, queue: np.ndarray,
     for place in range(len(queue)):
         blade, done_h = month.blades[queue[place]], 0.0
         if kind != DRONES:
-            jobs[place] = JOB_OF_CATEGORY[true_category(month.model, blade)]
+            category = true_category(month.model, blade)
+            jobs[place] = category if category < farm.lift_severity else LOOK
             done_h = blade.hours_done * (jobs[place] != LOOK)
         hours_left[place] = max(farm.job_hours[jobs[place]] - done_h, 1e-6)
         open_jobs[turbines[place]] += 1
@@ -98,7 +98,7 @@ def _mobilise(month: FarmMonth, kind: int, wanted: int) -> int:
 def _begin(month: FarmMonth, kind: int, job: int, number: int, crew: int, hour: float) -> bool:
     """A crew's first visit of the month. It works only if the budget covers the job's materials."""
     blade, seen = month.blades[number], month.seen[number]
-    due = month.farm.job_materials[job]
+    due = month.farm.job_cost[job]
     if kind != DRONES:
         due = max(due - blade.materials_paid, 0.0)
         if month.model.repair_measures_damage:

@@ -2,11 +2,13 @@
 
 import numpy as np
 
+from ...actions import REPAIR
 from ...jit import borrowing, inner
 from ...logistics.work import days_to_pay, lift_spells
 from ...units import BLADES
+from ..mission import severity
 from .books import book, renew
-from .records import JACK_UP, JOB, MOBILISATION, NOBODY, REPLACEMENT, VESSEL_HIRE, WORK, FarmMonth, Windows
+from .records import JACK_UP, JOB, MOBILISATION, NOBODY, VESSEL_HIRE, WORK, FarmMonth, Windows
 
 
 @borrowing
@@ -50,20 +52,22 @@ def send_jack_up(month: FarmMonth, windows: Windows) -> None:
         if from_h >= month_h:
             return
 
+        job = max(severity(month.model, REPAIR, blade.largest_damage), farm.lift_severity)
+        voyage_h = farm.job_hours[job] + farm.lift_passage_h
         calm, end_h = np.ascontiguousarray(windows.lift_calm[month.days]).ravel(), from_h
-        for start_h, end_h in lift_spells(calm, from_h, farm.lift_voyage_h - blade.hours_done):
+        for start_h, end_h in lift_spells(calm, from_h, voyage_h - blade.hours_done):
             blade.hours_done += end_h - start_h
-            book(month, WORK, JACK_UP, REPLACEMENT, number, NOBODY, life.start_h + start_h, life.start_h + end_h, 0.0)
-        done = blade.hours_done > farm.lift_voyage_h - 1e-6
+            book(month, WORK, JACK_UP, job, number, NOBODY, life.start_h + start_h, life.start_h + end_h, 0.0)
+        done = blade.hours_done > voyage_h - 1e-6
         life.lift_free_h = life.start_h + (end_h if done else month_h)
         _hire(month, days_to_pay(life.lift_paid_until_h, life.lift_free_h))
         if not done:
             return
-        price = farm.job_materials[REPLACEMENT]
-        book(month, JOB, JACK_UP, REPLACEMENT, number, NOBODY, life.lift_free_h, life.lift_free_h, price)
-        life.jobs[REPLACEMENT] += 1
+        price = farm.job_cost[job]
+        book(month, JOB, JACK_UP, job, number, NOBODY, life.lift_free_h, life.lift_free_h, price)
+        life.jobs[job] += 1
         if month.seen[number].stopped:
             turbine.stopped_hours = end_h
         else:
-            turbine.job_hours += farm.job_hours[REPLACEMENT]
+            turbine.job_hours += farm.job_hours[job]
         renew(month, number)

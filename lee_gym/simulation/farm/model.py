@@ -13,7 +13,7 @@ from ...scenario import FarmSection, Scenario, changed, farm_section
 from ...units import BLADES, DAYS_IN_MONTH, STEPS_PER_HOUR, WIND_BIN_M_S
 from ...weather.sources.tape import DAYS, Tape
 from ..model import Model, build_model
-from .records import CREWS, FARM, INSPECTION, JOB_OF_CATEGORY, MAJOR, MINOR, Windows
+from .records import CREWS, FARM, INSPECTION, LOOK, Windows
 
 _STEPS = STEP_HOURS * STEPS_PER_HOUR
 
@@ -47,8 +47,12 @@ class FarmModel:
 
     def expected_hours(self, seen: np.ndarray, due: np.ndarray) -> np.ndarray:
         """The teams' time for each life's due blades, if their last categories hold."""
-        major = JOB_OF_CATEGORY[seen["category"]] > MINOR
-        return (due * np.where(major, self.job_hours(MAJOR), self.job_hours(MINOR))).sum(axis=-1)
+        jobs = np.clip(seen["category"], 1, self.section.lift_severity - 1)
+        return (due * (self.packed["job_hours"][0, jobs] + self.section.teams.move_hours)).sum(axis=-1)
+
+    def voyage_hours(self, job: int) -> float:
+        """Of calm weather in which the jack-up sails out, does a job and comes back."""
+        return float(self.packed["job_hours"][0, job] + self.packed["lift_passage_h"][0])
 
     def day_cost(self, kind: int, crews: np.ndarray | int) -> Any:
         """Of so many drone crews or teams, with their vessels."""
@@ -107,12 +111,13 @@ def _pack(farm: Any, section: FarmSection, single: Model) -> None:
     farm["crews"] = np.array([(one.count, one.mobilisation, one.day_rate, one.move_hours) for one in kinds], CREWS)
     farm["crews_a_vessel"], farm["vessel_day_rate"] = vessel.crews, vessel.day_rate
     farm["transit_h"], farm["full_day_h"] = vessel.transit_hours(distance_km), vessel.full_day_hours(distance_km)
-    jobs = (section.inspection, section.minor_repair, section.major_repair, section.replacement)
-    farm["job_hours"] = [*(job.hours for job in jobs), section.inspection.hours]
-    farm["job_materials"] = [*(job.materials for job in jobs), 0]
+    farm["job_hours"][:LOOK], farm["job_cost"][:LOOK] = zip(
+        *((job.hours, job.cost) for job in section.jobs), strict=True
+    )
+    farm["job_hours"][LOOK], farm["lift_severity"] = section.jobs[INSPECTION].hours, section.lift_severity
     farm["lift_mobilisation"], farm["lift_day_rate"] = lift.mobilisation, lift.day_rate
     farm["lift_lead_h"], farm["lift_charter_days"] = 24 * lift.mobilisation_days, lift.charter_days
-    farm["lift_voyage_h"] = section.replacement.hours + 2 * lift.transit_hours(distance_km)
+    farm["lift_passage_h"] = 2 * lift.transit_hours(distance_km)
     hours = 24 * DAYS[[single.calendar_month(age) for age in range(single.scenario.life_months)]]
     chartering = max(len(hours) - section.no_charter_in_last_months, 0)
     farm["last_charter_h"] = min(hours[:chartering].sum(), hours.sum() - farm["lift_lead_h"])

@@ -4,16 +4,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...units import MAX_STATIONS
+from ...units import MAX_STATIONS, SEVERITIES
 from ...weather.sources.tape import STATE, record
 
 DRONES, TEAMS = range(2)
 
-# The jobs. A team that finds a failed blade only looks at it, and leaves it to the jack-up.
-INSPECTION, MINOR, MAJOR, REPLACEMENT, LOOK = range(5)
-JOB_NAMES = ("inspection", "minor repair", "major repair", "replacement", "look at a failed blade")
+# A job goes by the severity that calls for it. A team that finds a job for the jack-up only looks at the blade.
+INSPECTION, WORN_THROUGH, LOOK, JOBS = 0, SEVERITIES - 1, SEVERITIES, SEVERITIES + 1
 CATEGORIES = 5  # the scenario's severities 1 to 5
-JOB_OF_CATEGORY = np.array([INSPECTION, MINOR, MINOR, MINOR, MAJOR, LOOK, LOOK])
 
 # The parts of the cost. The first three come out of the yearly budget.
 DRONE_COST, TEAM_COST, MATERIALS, JACK_UP, AERO, DOWNTIME, SLOWING = range(7)
@@ -32,13 +30,14 @@ FARM = record(
     vessel_day_rate="f8",
     transit_h="f8",
     full_day_h="f8",
-    job_hours=("f8", len(JOB_NAMES)),
-    job_materials=("f8", len(JOB_NAMES)),
+    job_hours=("f8", JOBS),
+    job_cost=("f8", JOBS),
+    lift_severity="i8",  # the first that needs the jack-up
     lift_mobilisation="f8",
     lift_day_rate="f8",
     lift_lead_h="f8",
     lift_charter_days="i8",
-    lift_voyage_h="f8",  # of calm weather for one blade: out, the work, and back
+    lift_passage_h="f8",  # of calm weather for each blade beside its job: out and back
     last_charter_h="f8",
 )
 
@@ -63,7 +62,7 @@ LIFE = record(
     lift_free_h="f8",
     shared_cost=("f8", len(PART_NAMES)),  # of the last month, in its own money: what is no one turbine's
     cost=("f8", len(PART_NAMES)),  # present values
-    jobs=("i8", len(JOB_NAMES)),
+    jobs=("i8", JOBS),
     mobilisations=("i8", 3),  # of drone crews, teams and the jack-up
     failures="i8",
     reliability_sum="f8",  # of the mean over blades
