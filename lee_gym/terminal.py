@@ -33,7 +33,7 @@ def finite_or_none(value: float) -> float | None:
 
 def printable(text: str) -> str:
     """Without control characters, which a terminal obeys and SVG forbids, and stray surrogates, which UTF-8 does."""
-    return "".join(character if character.isprintable() else " " for character in text)
+    return "".join(character if character.isprintable() or character == "\xa0" else " " for character in text)
 
 
 def flush_results() -> None:
@@ -119,15 +119,17 @@ def print_error(message: str) -> None:
 
 
 def print_table(headings: Sequence[str], rows: Iterable[Sequence[str]], title: str = "", left: int = 1) -> None:
-    """Print aligned text, the first ``left`` columns to the left. Cells are never cut or read as markup.
+    print(*([title] if title else []), *table_lines(headings, rows, left), sep="\n")
+
+
+def table_lines(headings: Sequence[str], rows: Iterable[Sequence[str]], left: int = 1) -> Iterator[str]:
+    """Aligned text, the first ``left`` columns to the left. Cells are never cut or read as markup.
 
     A table that is too wide folds its headings, then its long cells. What still does not fit follows in further
     blocks, each of which repeats the first column.
     """
     columns = [[printable(cell) for cell in column] for column in zip(headings, *rows, strict=True)]
     widths = _column_widths(columns)
-    if title:
-        print(*(part for line in title.split("\n") for part in fold(printable(line))), sep="\n")
     blocks = [[0]]
     for place in range(1, len(columns)):
         if _span([widths[each] for each in (*blocks[-1], place)]) > WIDTH:
@@ -135,7 +137,7 @@ def print_table(headings: Sequence[str], rows: Iterable[Sequence[str]], title: s
         blocks[-1].append(place)
     for number, block in enumerate(blocks):
         if number:
-            print()
+            yield ""
         cells = [[_pieces(cell, widths[place]) for cell in columns[place]] for place in block]
         head, *body = zip(*cells, strict=True)
         lines = [*zip_longest(*(pieces[::-1] for pieces in head), fillvalue="")][::-1]
@@ -144,7 +146,7 @@ def print_table(headings: Sequence[str], rows: Iterable[Sequence[str]], title: s
         for line in lines:
             spaces = [" " * (widths[place] - columns_of(cell)) for place, cell in zip(block, line, strict=True)]
             padded = (c + s if place < left else s + c for place, c, s in zip(block, line, spaces, strict=True))
-            print(_GAP.join(padded).rstrip())
+            yield _GAP.join(padded).rstrip()
 
 
 def _span(widths: Sequence[int]) -> int:

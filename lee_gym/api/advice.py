@@ -25,7 +25,7 @@ from .inputs import (
     read_options,
 )
 from .recommendation import as_agent
-from .result import FilePath, Result, Rows, check_page_or_table, is_page
+from .result import FilePath, Printed, Result, Rows, check_page_or_table, is_page
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -37,7 +37,7 @@ _ALONE = (
 )
 
 
-class _AdviceResult(Result):
+class _AdviceResult(Printed):
     tables = ("turbines", "blades", "other_damage", "farm_rates")
 
     def _rows(self, table: str) -> Rows:

@@ -19,7 +19,7 @@ from ..scenario import COATING_FORMAT_VERSION
 from ..terminal import print_table
 from ..units import WIND_BIN_M_S
 from .inputs import TableLike
-from .result import FilePath, Result, Rows
+from .result import FilePath, Printed, Result, Rows
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -27,7 +27,7 @@ if TYPE_CHECKING:
 _CURVE_TOLERANCE_PERCENT = 3
 
 
-class _BuiltTurbine(Result):
+class _BuiltTurbine(Printed):
     tables = ("power",)
     _built: Built
 
@@ -191,7 +191,7 @@ _LINES = {"impingement": "ln H on ln v", "speed": "ln v on ln H"}
 _OTHER: dict[str, Response] = {"impingement": "speed", "speed": "impingement"}
 
 
-class _FittedCoating(Result):
+class _FittedCoating(Printed):
     tables = ("fits", "tests")
     _tests: ErosionTests
     _fits: dict[str, CoatingFit]  # by their response, the one that is used first

@@ -11,13 +11,13 @@ from ..evaluation.pareto import cheapest_within, pareto_front
 from ..evaluation.workers import Workers
 from ..present.comparison_table import print_comparison
 from ..scenario import ScenarioLike
-from .result import FilePath, Result
+from .result import FilePath, Printed, Result
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 
-class Comparison(Result):
+class Comparison(Printed):
     tables = ("policies",)
 
     def plot(self) -> "Figure":

@@ -25,7 +25,7 @@ from ..present.crack_tables import event_columns, print_crack_plans, print_strat
 from ..terminal import print_table, progress_bar
 from ..weather.site import load_site
 from .inputs import LogKeywords, TableLike, TablesLike, log_inputs, log_options
-from .result import FilePath, Result, Rows, check_plot, issue_warnings
+from .result import FilePath, Printed, Result, Rows, check_plot, issue_warnings
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -33,7 +33,7 @@ if TYPE_CHECKING:
 _DROPPED_SHOWN = 10
 
 
-class _FittedTransitions(Result):
+class _FittedTransitions(Printed):
     tables = ("transitions", "dropped")
 
     def plot(self) -> "Figure":
@@ -53,7 +53,7 @@ class _FittedTransitions(Result):
         _show_fit(self)
 
 
-class _RemainingLives(Result):
+class _RemainingLives(Printed):
     tables = ("blades",)
     _blades: list[dict[str, Any]]
     _life: RemainingLife
@@ -183,7 +183,7 @@ def predict_remaining_life(
     result = _RemainingLives({"end_state": end_state, **({"blades": blades, "warnings": warnings} if paths else alone)})
     result._blades, result._life = blades, life
     doubts = _undetermined([each for each in undetermined if each < end_state])
-    return result._warned(*doubts, *blade_notes(blades))._plotted(plot)
+    return result._warned(*doubts, *blade_notes(blades))._written(plot=plot)
 
 
 def blade_notes(blades: list[dict[str, Any]]) -> list[str]:
@@ -243,7 +243,7 @@ FarmLike = FilePath | Mapping[str, Any]
 _MAX_LIVES = 100_000
 
 
-class _CrackPlans(Result):
+class _CrackPlans(Printed):
     tables = ("blades",)
     _forecasts: dict[str, CrackForecast]
 
@@ -257,7 +257,7 @@ class _CrackPlans(Result):
         print(f"\nLoads are the mean of the site's {self['weather']} weather.")
 
 
-class _CrackStrategies(Result):
+class _CrackStrategies(Printed):
     tables = ("strategies", "search")
     _search: StrategySearch
 
@@ -275,7 +275,7 @@ class _CrackStrategies(Result):
         print_strategies(self, self._search)
 
 
-class _CrackGrowth(Result):
+class _CrackGrowth(Printed):
     tables = ("fit",)
 
     def _rows(self, table: str) -> Rows:
@@ -337,7 +337,7 @@ def plan_crack_inspections(
     blades = [{"blade": blade, **blade_plan(seen, growth, threshold)} for blade, seen in forecasts.items()]
     result = _CrackPlans(threshold=threshold, weather=study.weather.name, blades=blades, warnings=warnings)
     result._forecasts = forecasts
-    return result._warned(*study.weather.warnings, *blade_notes(blades))._plotted(plot)
+    return result._warned(*study.weather.warnings, *blade_notes(blades))._written(plot=plot)
 
 
 def compare_crack_strategies(
@@ -390,7 +390,7 @@ def compare_crack_strategies(
     result._search = search
     if events is not None:
         write_table(Path(events), event_columns(study, search))
-    return result._warned(*study.weather.warnings)._plotted(plot)
+    return result._warned(*study.weather.warnings)._written(plot=plot)
 
 
 def fit_crack_growth(

@@ -12,7 +12,7 @@ from ..evaluation.slowing_study import SlowingStudy
 from ..files.table_writer import check_table_output, write_table
 from ..scenario import ScenarioLike, load_scenario
 from ..terminal import finite_or_none, print_table
-from .result import FilePath, Result, Rows, check_plot
+from .result import FilePath, Printed, Result, Rows, check_plot
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -21,7 +21,7 @@ _FEWEST_FOR_BANDS = 40  # below, the 2.5th percentile is just the smallest value
 _LOSSES = ("aep_loss_percent", "aep_loss_percent_low", "aep_loss_percent_high")
 
 
-class _ErosionForecast(Result):
+class _ErosionForecast(Printed):
     tables = ("stations", "years")
     _forecast: Forecast
     _title: str
@@ -78,7 +78,7 @@ def forecast_erosion(
     result._forecast = forecast
     result._title = f"{chosen.name} without maintenance, coating {label}, exposure factor {chosen.exposure_factor:.3g}"
     few = f"with fewer than {_FEWEST_FOR_BANDS} lives the bands are only the smallest and largest values"
-    return result._warned(*[few] * (lifetimes < _FEWEST_FOR_BANDS))._plotted(plot)
+    return result._warned(*[few] * (lifetimes < _FEWEST_FOR_BANDS))._written(plot=plot)
 
 
 def _as_json(forecast: Forecast) -> dict[str, Any]:
@@ -128,7 +128,7 @@ def _print_tables(forecast: Forecast, title: str) -> None:
     print_table(["year", "2.5 %", "median", "97.5 %"], rows, "\nAnnual energy lost (%)")
 
 
-class _SlowingFront(Result):
+class _SlowingFront(Printed):
     tables = ("front", "levels", "limits")
     _limits: dict[str, np.ndarray] | None = None
 
@@ -188,7 +188,7 @@ def slowing_front(
         result["chosen"], result._limits = study.described(point), study.controller_table(point)
         if out is not None:
             write_table(Path(out), result._limits)
-    return result._warned()._plotted(plot)
+    return result._warned()._written(plot=plot)
 
 
 def _trade(point: dict[str, Any]) -> list[str]:

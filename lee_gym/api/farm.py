@@ -16,7 +16,7 @@ from ..present.plan_tables import plan_rows, print_plan, sheets
 from ..scenario import ScenarioLike, load_farm
 from .comparison import Comparison
 from .inputs import LogKeywords, MonthLike, TablesLike, date_flag, log_inputs, log_options
-from .result import FilePath, Result, Rows, check_page_or_table, is_page
+from .result import FilePath, Printed, Result, Rows, check_page_or_table, is_page
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -27,7 +27,7 @@ class _FarmComparison(Comparison):
         print_farm_comparison(self)
 
 
-class _SeasonPlan(Result):
+class _SeasonPlan(Printed):
     tables = ("blades", "months", "budgets", "other_damage")
 
     def _rows(self, table: str) -> Rows:

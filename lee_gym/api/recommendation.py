@@ -6,13 +6,13 @@ from typing import TYPE_CHECKING
 from ..money import sign
 from ..policies.agent import Agent, load_agent
 from ..terminal import print_table
-from .result import FilePath, Result, Rows
+from .result import FilePath, Printed, Result, Rows
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 
-class _Recommendation(Result):
+class _Recommendation(Printed):
     tables = ("values",)
 
     def _rows(self, table: str) -> Rows:

@@ -4,25 +4,27 @@ import html
 import io
 import os
 import warnings
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from contextlib import redirect_stderr, redirect_stdout
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
 
 from ..errors import InputError, InputWarning
 from ..files.atomic import check_output
-from ..files.table_writer import check_table_output
-from ..terminal import folded_results, warning_text
+from ..present.document import Code, Document
+from ..present.figures import Figure, save_figure
+from ..present.writers import as_text, check_document_output, flattened, write_document
+from ..terminal import folded_results
 
 if TYPE_CHECKING:
     import pandas as pd
-    from matplotlib.figure import Figure
 
 FilePath = str | os.PathLike[str]
+Describe = Callable[..., Document]
 Rows = Iterable[Mapping[str, Any]]
 
 _FIRST_LINES, _LAST_LINES = 60, 80  # that a notebook shows; the assumptions come last
-_INTERVALS = ("_ci", "_interval_m")
 
 
 class Result(dict[str, Any]):
@@ -43,17 +45,36 @@ class Result(dict[str, Any]):
         >>> result.to_frame().index.tolist()
         ['operate', 'inspect', 'repair']
         >>> result.plot().savefig("values.png")
+        >>> result.save("values.html")
     """
 
-    tables: tuple[str, ...] = ()
+    _describe: Describe
+    _evidence: tuple[Any, ...] = ()
     _further_warnings: tuple[str, ...] = ()  # that the JSON has no key for
 
     @property
     def warnings(self) -> list[str]:
         return [*self.get("warnings", ()), *self._further_warnings]
 
+    @property
+    def tables(self) -> tuple[str, ...]:
+        return tuple(self.document().data)
+
+    def document(self) -> Document:
+        """The headings, sentences, tables and figures from which the text, the page and the workbook are written."""
+        return self._describe(self, *self._evidence)._replace(warnings=self.warnings)
+
+    def save(self, path: FilePath) -> None:
+        """Write the result as an .html page or an .xlsx workbook, or its first table as a .csv file.
+
+        Args:
+            path: its suffix says which.
+        """
+        check_document_output(Path(path))
+        write_document(self.document(), Path(path))
+
     def to_frame(self, table: str | None = None) -> "pd.DataFrame":
-        """One of the result's tables, indexed by its first column.
+        """One of the result's tables, indexed by its turbines or else by its first column.
 
         A nested key becomes a column such as `cost_parts_aero`, and an interval two, ending in `_low` and `_high`.
 
@@ -62,22 +83,21 @@ class Result(dict[str, Any]):
         """
         import pandas as pd
 
-        if table is not None and table not in self.tables:
-            raise InputError(f"this result's tables are {', '.join(self.tables)}, not {table!r}")
-        rows = self._rows(table or self.tables[0])
-        frame = rows if isinstance(rows, pd.DataFrame) else pd.DataFrame([_flat(row) for row in rows])
-        return frame.set_index(frame.columns[0]) if len(frame.columns) else frame
+        data = self.document().data
+        if (rows := data.get(table or next(iter(data)))) is None:
+            raise InputError(f"this result's tables are {', '.join(data)}, not {table!r}")
+        found = rows() if callable(rows) else rows
+        frame = found if isinstance(found, pd.DataFrame) else pd.DataFrame([flattened(row) for row in found])
+        return frame.set_index("turbine" if "turbine" in frame else frame.columns[0]) if len(frame.columns) else frame
 
-    def plot(self) -> "Figure":
+    def plot(self) -> Figure:
         """The result as a matplotlib figure, which a notebook shows and `savefig` writes. No window opens."""
-        raise NotImplementedError
+        from ..present.canvas import DRAWING
 
-    def _rows(self, table: str) -> "Rows | pd.DataFrame":
-        return self[table]
-
-    def _print(self) -> None:
-        """What the command prints on stdout, before the names of the files that it wrote."""
-        raise NotImplementedError
+        if (draw := self.document().figure) is None:
+            raise InputError("this result has no plot")
+        with DRAWING:
+            return draw()
 
     def _warned(self, *further: str) -> Self:
         """Issue the warnings, as the public function's caller's own."""
@@ -85,17 +105,15 @@ class Result(dict[str, Any]):
         issue_warnings(self.warnings, depth=2)
         return self
 
-    def _plotted(self, path: FilePath | None) -> Self:
-        if path is not None:
-            from ..present.style import save_figure
-
-            save_figure(self.plot(), Path(path))
+    def _written(self, out: FilePath | None = None, plot: FilePath | None = None) -> Self:
+        if out is not None:
+            self.save(out)
+        if plot is not None:
+            save_figure(self.plot(), Path(plot))
         return self
 
     def __str__(self) -> str:
-        with redirect_stdout(io.StringIO()) as text, redirect_stderr(io.StringIO()), folded_results():
-            self._print()
-        return "\n".join([text.getvalue().rstrip(), *map(warning_text, self.warnings)])
+        return as_text(self.document())
 
     def _repr_pretty_(self, printer: Any, cycle: bool) -> None:
         printer.text(self._abridged())
@@ -108,6 +126,13 @@ class Result(dict[str, Any]):
         if (hidden := len(lines) - _FIRST_LINES - _LAST_LINES) > 1:
             lines[_FIRST_LINES:-_LAST_LINES] = [f"... {hidden:,} more lines, which print() shows ..."]
         return "\n".join(lines)
+
+
+def result_of(answer: Mapping[str, Any], describe: Describe, *evidence: Any) -> Result:
+    """A result whose document is ``describe(result, *evidence)``. The evidence is what the JSON leaves out."""
+    result = Result(answer)
+    result._describe, result._evidence = describe, evidence
+    return result
 
 
 def issue_warnings(messages: Iterable[str], depth: int = 1) -> None:
@@ -123,22 +148,26 @@ def check_plot(path: FilePath | None, *inputs: Any) -> None:
 
 def check_page_or_table(path: FilePath | None, *inputs: Any) -> None:
     if path is not None:
-        check_output(Path(path), *inputs, suffixes=(".html", ".htm", ".csv", ".xlsx"))
-        if not is_page(path):
-            check_table_output(Path(path))
+        check_document_output(Path(path), *inputs)
 
 
 def is_page(path: FilePath) -> bool:
     return Path(path).suffix.lower() in (".html", ".htm")
 
 
-def _flat(row: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
-    flat: dict[str, Any] = {}
-    for key, value in row.items():
-        if isinstance(value, Mapping):
-            flat |= _flat(value, f"{prefix}{key}_")
-        elif str(key).endswith(_INTERVALS):
-            flat |= dict(zip((f"{prefix}{key}_low", f"{prefix}{key}_high"), value, strict=True))
-        else:
-            flat[f"{prefix}{key}"] = value
-    return flat
+class Printed(Result):
+    """A result that has no document of its own yet."""
+
+    tables: tuple[str, ...] = ()
+
+    def _rows(self, table: str) -> Any:
+        return self[table]
+
+    def _print(self) -> None:
+        raise NotImplementedError
+
+    def document(self) -> Document:
+        with redirect_stdout(io.StringIO()) as text, redirect_stderr(io.StringIO()), folded_results():
+            self._print()
+        data: Any = {name: partial(self._rows, name) for name in self.tables}
+        return Document("", [Code(text.getvalue(), "text")], data, self.plot, warnings=self.warnings)

@@ -17,7 +17,7 @@ from ..weather.site import check_height, check_shear, load_site, save_site
 from ..weather.site_fit import SiteFit, fit_records
 from ..weather.site_statistics import Pair, compare_months
 from .inputs import TablesLike, WeatherKeywords, read_options
-from .result import FilePath, Result, Rows, check_plot, issue_warnings
+from .result import FilePath, Printed, Result, Rows, check_plot, issue_warnings
 from .weather import reading_warnings
 
 if TYPE_CHECKING:
@@ -36,7 +36,7 @@ _GATES = {
 }
 
 
-class _FittedSite(Result):
+class _FittedSite(Printed):
     tables = ("months",)
     _fit: SiteFit
     _months: dict[str, Pair]
@@ -59,7 +59,7 @@ class _FittedSite(Result):
         print(f"\nWrote {' and '.join(filter(None, (figures, self['plot'])))}\n{_about_records(self['records'])}")
 
 
-class _SiteAccess(Result):
+class _SiteAccess(Printed):
     tables = ("chances",)
 
     def _rows(self, table: str) -> Rows:
@@ -152,7 +152,7 @@ def fit_site(
     shadowed = f"{site} is also a shipped site; write ./{site} to mean this file"
     result._warned(*[shadowed] * (str(site) in shipped_names("site")))
     result._further_warnings += tuple(read)
-    return result._plotted(plot)
+    return result._written(plot=plot)
 
 
 def site_access(scenario: ScenarioLike = "cs1", *, site: FilePath | None = None) -> Result:

@@ -7,7 +7,7 @@ from ..terminal import printable
 from ..weather.readers import read_records, summarise
 from ..weather.records import Records
 from .inputs import TablesLike, WeatherKeywords, read_options
-from .result import Result, Rows
+from .result import Printed, Result, Rows
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 _COLUMNS = {"wind_speed": "wind_speed_m_s", "rain": "rain_mm", "wave_height": "wave_height_m"}
 
 
-class _WeatherRead(Result):
+class _WeatherRead(Printed):
     tables = ("records", "files")
     _records: Records
 

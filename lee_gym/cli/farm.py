@@ -87,7 +87,7 @@ def compare(
         policies, scenario, lifetimes, seed, sampling=sampling, baseline=baseline, threads=threads,
         scheduler=scheduler, events=events, out=out, progress=True,
     )  # fmt: skip
-    show(result, as_json, events, out)
+    show(result, as_json, events, out, warned=False)
 
 
 @farm.command()

@@ -14,10 +14,15 @@ if TYPE_CHECKING:
     from ..api.result import Result
 
 
-def show(result: "Result", as_json: bool, *written: Path | None) -> None:
+def show(result: "Result", as_json: bool, *written: Path | None, warned: bool = True) -> None:
+    """The JSON or the text. Warnings go to stderr: here, unless the function has ``warned`` of them itself."""
+    from ..present.writers import as_text
+
     if as_json:
         return print_json(result)
-    result._print()
+    print(as_text(result.document()._replace(warnings=())))
+    for message in () if warned else result.warnings:
+        warn(message)
     if any(written):
         print(f"\nWrote {' and '.join(map(str, filter(None, written)))}.")
 

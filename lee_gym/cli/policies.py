@@ -27,7 +27,7 @@ def evaluation(
         policies, scenario, lifetimes, seed, sampling=sampling, baseline=baseline, threads=threads,
         scheduler=scheduler, progress=True,
     )  # fmt: skip
-    show(result, as_json)
+    show(result, as_json, warned=False)
 
 
 def report(
@@ -52,7 +52,7 @@ def report(
         policies, scenario, lifetimes, seed, out=out, max_pof=max_pof, lives_csv=lives_csv, sampling=sampling,
         baseline=baseline, threads=threads, progress=True,
     )  # fmt: skip
-    show(result, as_json)
+    show(result, as_json, warned=False)
     if not as_json:
         print(f"Report: {out}" + (f"\nLives: {lives_csv}" if lives_csv else ""))
 
