@@ -7,6 +7,8 @@ from typing import Any
 from pydantic import BaseModel, ConfigDict, Field
 
 from lee_gym.errors import InputError
+from lee_gym.files.atomic import write_atomically
+from lee_gym.files.stored import check_version
 from lee_gym.files.yaml_files import validated
 
 AGENT_FILE = "agent.safetensors"
@@ -16,10 +18,10 @@ EVALUATION_FILE = "evaluation.json"
 REPORT_FILE = "report.html"
 SCENARIO_FILE = "scenario.yaml"  # if the scenario was given in Python, and has no file of its own
 
-# What an evaluation of release 0.1.0 leaves unsaid.
+EVALUATION_VERSION = 1
+# Releases before 0.3.0 wrote no version, and the first of them left these keys out too.
 _UNSAID = {"currency": "GBP", "discount_rate": 0, "ageing_per_year": 0, "bound_is_approximate": False}
 _UNSAID |= {"weather": "not recorded"}
-
 
 _Interval = tuple[float | None, float | None]
 
@@ -77,13 +79,18 @@ class _Evaluation(_Saved):
     training: dict[str, Any]
 
 
+def write_evaluation(folder: Path, summary: dict[str, Any]) -> None:
+    write_atomically(folder / EVALUATION_FILE, json.dumps({"format_version": EVALUATION_VERSION} | summary, indent=2))
+
+
 def read_evaluation(folder: Path) -> dict[str, Any]:
     """A finished run's comparison, with today's keys."""
     damaged = f"{folder / EVALUATION_FILE} is damaged (delete its folder to train that job again)"
     try:
         summary = json.loads((folder / EVALUATION_FILE).read_bytes())
-        summary |= {key: value for key, value in _UNSAID.items() if key not in summary}
+        summary = {"format_version": 1} | ({} if "format_version" in summary else _UNSAID) | summary
     except (ValueError, TypeError, RecursionError):
         raise InputError(damaged) from None
+    check_version(folder / EVALUATION_FILE, "run's evaluation", summary.pop("format_version"), EVALUATION_VERSION)
     validated(_Evaluation, summary, damaged)
     return summary

@@ -1,6 +1,5 @@
 """A run from its settings to its folder: train, save, evaluate."""
 
-import json
 import sys
 import time
 from collections.abc import Iterator
@@ -14,7 +13,6 @@ from rich.progress import MofNCompleteColumn, Progress
 from lee_gym.errors import InputError
 from lee_gym.evaluation.compare import plan_study
 from lee_gym.evaluation.naming import SOLVED_NAMES, load_policy
-from lee_gym.files.atomic import write_atomically
 from lee_gym.files.yaml_files import write_yaml
 from lee_gym.policies.agent import load_agent, save_agent
 from lee_gym.present.page import write_study_page
@@ -24,7 +22,7 @@ from lee_gym.terminal import progress_console, warn
 from . import checkpoint
 from .board import Board
 from .config import Recipe, RunConfig
-from .folder import AGENT_FILE, ASKED_FILE, CONFIG_FILE, EVALUATION_FILE, REPORT_FILE
+from .folder import AGENT_FILE, ASKED_FILE, CONFIG_FILE, REPORT_FILE, write_evaluation
 from .stopping import holding_signals
 from .trainer import Trainer
 
@@ -58,7 +56,7 @@ def run(config: RunConfig, scenario: Scenario, folder: Path, threads: int) -> di
         own = summary["policies"][0]
         final = {f"final/{key}": own[key] for key in ("mean", "mean_ratio", "cvar95", "pof") if own[key] is not None}
         board.log_hparams(trainer.used, final, trainer.months)
-    write_atomically(folder / EVALUATION_FILE, json.dumps(summary, indent=2))
+    write_evaluation(folder, summary)
     (folder / checkpoint.FILE_NAME).unlink()  # the buffer is a hundred times the size of everything else
     return summary
 

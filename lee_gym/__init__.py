@@ -10,7 +10,7 @@ from typing import Any as _Any
 
 from gymnasium import register as _register
 
-__version__ = "0.1.0"
+__version__ = "0.3.0"
 
 if TYPE_CHECKING:
     from .actions import Action

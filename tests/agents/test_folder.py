@@ -5,12 +5,13 @@ from pathlib import Path
 
 import pytest
 
-from lee_agents.folder import read_evaluation
+from lee_agents.folder import read_evaluation, write_evaluation
 from lee_gym.api.comparison import Comparison
 from lee_gym.errors import InputError
 from lee_gym.present.comparison_table import comparison_table, print_footnotes
 
-RELEASED = Path(__file__).parents[1] / "stored" / "evaluation-0.1.0.json"
+STORED = Path(__file__).parents[1] / "stored"
+RELEASED = STORED / "evaluation-0.1.0.json"
 MISSING = object()
 
 
@@ -20,11 +21,27 @@ def places(value, path=()):
         yield from places(value[key], (*path, key))
 
 
-def test_a_released_evaluation_opens_whole(tmp_path):
-    shutil.copy(RELEASED, tmp_path / "evaluation.json")
+@pytest.mark.parametrize(("name", "weather"), [("0.1.0", "not recorded"), ("0.2.0", "chains"), ("v1", "chains")])
+def test_a_released_evaluation_opens_whole(tmp_path, name, weather):
+    stored = json.loads(shutil.copy(STORED / f"evaluation-{name}.json", tmp_path / "evaluation.json").read_bytes())
     summary = read_evaluation(tmp_path)
-    assert summary.items() >= json.loads(RELEASED.read_bytes()).items()
-    assert "Weather: not recorded" in str(Comparison(summary))
+    assert stored.pop("format_version", None) == (1 if name == "v1" else None)
+    assert summary.items() >= stored.items() and f"Weather: {weather}" in str(Comparison(summary))
+    write_evaluation(tmp_path, summary)
+    assert json.loads((tmp_path / "evaluation.json").read_bytes()) == summary | {"format_version": 1}
+    assert read_evaluation(tmp_path) == summary
+
+
+@pytest.mark.parametrize(
+    ("version", "cause"),
+    [(2, "newer than this release"), ("1", "is not a"), (None, "is not a"), (1, "damaged.*weather")],
+)
+def test_a_version_is_checked_and_only_a_file_without_one_may_omit_keys(tmp_path, version, cause):
+    (tmp_path / "evaluation.json").write_text(
+        json.dumps(json.loads(RELEASED.read_bytes()) | {"format_version": version})
+    )
+    with pytest.raises(InputError, match=cause):
+        read_evaluation(tmp_path)
 
 
 def test_damage_to_any_value_is_harmless_or_refused_by_name(tmp_path):
