@@ -1,9 +1,9 @@
+# Zensical builds the manual from this file: make docs
 site_name: lee-gym
 site_description: Decide when to inspect and repair wind turbine blades under leading edge erosion
 use_directory_urls: false # so that the built site opens from a folder
 
 theme:
-  name: material
   font: false
   features: [navigation.sections, toc.integrate, content.code.copy]
 
@@ -27,11 +27,6 @@ plugins:
 markdown_extensions:
   - pymdownx.superfences
   - toc: { permalink: true }
-
-validation:
-  omitted_files: warn
-  unrecognized_links: warn
-  anchors: warn
 
 nav:
   - Start: index.md

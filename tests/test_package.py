@@ -100,6 +100,11 @@ def test_a_kernels_cache_follows_every_file_that_it_can_reach():
         assert {file for file, _ in imports_of(path)} <= jit._imported(path)
 
 
+def test_every_page_is_in_the_manuals_contents():
+    listed = re.findall(r": (\S+\.md)$", (ROOT / "mkdocs.yml").read_text(), re.MULTILINE)
+    assert sorted(listed) == sorted(page.name for page in (ROOT / "docs").glob("*.md"))
+
+
 def test_every_package_is_installed():
     listed = tomllib.loads((ROOT / "pyproject.toml").read_text())["tool"]["setuptools"]["packages"]
     found = {".".join(path.parent.relative_to(ROOT).parts) for path in (ROOT / "lee_gym").rglob("__init__.py")}
