@@ -20,7 +20,7 @@ def test_inherited_pounds_are_converted_and_own_prices_are_not():
 
 
 def test_a_pound_is_never_relabelled():
-    with pytest.raises(InputError, match=r"failure_penalty \(GBP\), missions.access \(GBP\).*exchange_rate_per_gbp"):
+    with pytest.raises(InputError, match=r"failure_penalty \(GBP\), jobs.inspection.cost.*exchange_rate_per_gbp"):
         load_scenario("cs1", currency="EUR", energy_price_per_mwh=90)
     prices = {part: [1] * 7 for part in ("booking", "access", "execution")}
     own = load_scenario("cs1", currency="EUR", energy_price_per_mwh=90, failure_penalty=5, missions=prices)

@@ -26,7 +26,7 @@ def test_with_free_unlimited_logistics_and_unrelated_turbines_the_planners_agree
     free = {"count": 100, "mobilisation": 0, "day_rate": 0}
     model = small_farm({"teams": free, "drones": free, "vessel": {"day_rate": 0}}, coating=FAST | {"c1_cv": 0})
     together, alone = both(model, 8)
-    assert together["jobs"][:, :2].min() > 0
+    assert together["jobs"][:, 0].min() > 0 and together["jobs"][:, 1:4].sum(axis=1).min() > 0
     assert together["jobs"].tolist() == alone["jobs"].tolist()
     assert total_cost(together) == pytest.approx(total_cost(alone), rel=1e-9)
 
@@ -91,10 +91,10 @@ def campaign(gains, budget=np.inf, on_hire=0, due_next=0, teams=2):
     months, due = gains.shape[1], np.zeros((len(gains), 4), bool)
     due[:, 0], due[:due_next, 1] = gains.max(axis=1) > 0, True
     terms = Terms(
-        np.full(months, 40.0), np.arange(1, teams + 1), np.zeros((teams + 1, months)), 25.0, (20.0, 40.0), (10.0, 30.0),
-        40.0 * teams * months,
+        np.full(months, 40.0), np.arange(1, teams + 1), np.zeros((teams + 1, months)), 25.0,
+        np.array([20.0, 40.0]), np.array([10.0, 30.0]), 40.0 * teams * months,
     )  # fmt: skip
-    return plan_campaign(terms, Gains(gains, np.zeros(len(gains)), due), on_hire, budget)
+    return plan_campaign(terms, Gains(gains, np.zeros((len(gains), 1)), due), on_hire, budget)
 
 
 def test_a_campaign_must_be_worth_its_mobilisation():
