@@ -59,6 +59,9 @@ class WeatherKeywords(TypedDict, total=False):
         encoding: of text files, such as `cp1251`. By default it is detected.
         turbine_id: the turbine or station to read, of several. By default the turbines' mean.
         rain_values: `amounts` or `total`, if a running total is not told rightly from amounts.
+        rain_hours: the time that each value of rain covers, if it is not the step between rows.
+        place_column: the heading of the column that tells turbines, stations or heights apart.
+        bad_values: the marks of bad values by their column, such as `QC=3,4;Icing=yes`, or `none`.
     """
 
     time_column: str | None
@@ -76,6 +79,9 @@ class WeatherKeywords(TypedDict, total=False):
     encoding: str | None
     turbine_id: str | None
     rain_values: str | None
+    rain_hours: float | None
+    place_column: str | None
+    bad_values: str | None
 
 
 def log_options(files: TableFiles, keywords: Mapping[str, Any]) -> LogOptions:

@@ -2,6 +2,7 @@
 
 from typing import TYPE_CHECKING, Any, Unpack
 
+from ..files.cells import listed
 from ..files.frames import TableFiles
 from ..terminal import printable
 from ..weather.readers import read_records, summarise
@@ -94,6 +95,12 @@ def _describe(key: str, result: dict[str, Any]) -> list[str]:
             facts["turbines"] = ("the mean of " if len(turbines) > 1 else "") + ", ".join(turbines)
         if unsaid := [heading for heading in source["unused"] if heading not in " ".join(source["warnings"])]:
             facts["not read"] = ", ".join(unsaid)
+        lists = {"marks": "mark_columns", "ignored": "other_columns", "other tabs": "other_sheets"}
+        for label, name in lists.items():
+            if headings := [heading for heading in source.get(name, ()) if heading not in source["unused"]]:
+                facts[label] = listed(headings)
+        if "lines" in source:
+            facts["lines"] = "{:,} to {:,}".format(*source["lines"])
         if "latitude" in source:
             facts["position"] = f"{source['latitude']:g}° N, {source['longitude']:g}° E"
         facts["time"] = f"{source['time_column']}, in {source['time_zone']}"

@@ -42,7 +42,7 @@ _FLAGS: Flags = {  # the keywords of LogKeywords
 _WEATHER_FLAGS: Flags = {  # the keywords of WeatherKeywords
     "time_column": (str, "NAME", "The time column, or DATE,TIME for two."),
     "wind_column": (str, "NAME", "The wind speed column, or U,V for its two parts."),
-    "rain_column": (str, "NAME", "The rain column."),
+    "rain_column": (str, "NAME", "The rain column, or A,B for two parts to add up. 'none' leaves a quantity out."),
     "wave_column": (str, "NAME", "The column of significant wave height."),
     "wind_unit": (str, "UNIT", "Where a file states none: m/s, km/h, knots, mph or ft/s."),
     "rain_unit": (str, "UNIT", "Where a file states none: mm, cm, m or inch per time step, or a rate such as mm/h."),
@@ -54,6 +54,9 @@ _WEATHER_FLAGS: Flags = {  # the keywords of WeatherKeywords
     "longitude": (float, "DEGREES", "East."),
     "turbine_id": (str, "NAME", "The turbine or station to read, of several in a file. [default: the turbines' mean]"),
     "rain_values": (str, "amounts|total", "Whether rain is each step's amount or a running total. [default: detected]"),
+    "rain_hours": (float, "HOURS", "The time that each value of rain covers. [default: the rows' step]"),
+    "place_column": (str, "NAME", "The column that tells turbines, stations or heights apart. [default: detected]"),
+    "bad_values": (str, "NAME=MARKS", "Marks of bad values, such as 'QC=3,4;Icing=yes', or none. [default: detected]"),
     "encoding": (str, "NAME", "Of text files, such as cp1252 or cp1251. [default: detected]"),
 }
 

@@ -34,6 +34,7 @@ _SPELLINGS = [
     for spelling in (
         r"(?P<year>0000)[-/. ]\s?(?P<month>00?)[-/. ]\s?(?P<day>00?)\.?" + _CLOCK,
         r"(?P<a>00?)(?P<mark>[-/.])\s?(?P<b>00?)[-/.]\s?(?P<year>0000|00)" + _CLOCK,
+        r"(?P<a>00) (?P<b>00) (?P<year>0000)" + _CLOCK,
         r"(?P<year>0000)(?P<month>00)(?P<day>00)" + _CLOCK,
         r"(?P<year>0000)(?P<month>00)(?P<day>00)(?P<hour>00)(?:(?P<minute>00)(?P<second>00)?)?",
         rf"{_DAY}[-/ ]?{_NAME},?[-/ ]?(?P<year>0000|00)" + _CLOCK,

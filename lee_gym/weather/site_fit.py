@@ -110,8 +110,8 @@ def _check_climate(quantity: Quantity, used: Series, files: Sequence[Series]) ->
         return  # made in memory, so that no unit or column can have been misread
     years = [one for one in files if covered_days(one) >= 300 and set(_files(one)) <= set(_files(used))]
     for series in (*years, used):
-        if (doubt := climate_doubt(quantity, series.values, series.step_s)) and doubt.is_impossible:
-            raise InputError(f"{names_of(series)}: {doubt.message}")
+        if doubt := climate_doubt(quantity, series.values, series.step_s):
+            raise InputError(f"{names_of(series)}: {doubt}")
 
 
 def _files(series: Series) -> list[str]:

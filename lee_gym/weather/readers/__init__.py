@@ -1,5 +1,6 @@
 """Weather files as users download them, read into common units. See docs/weather-files.md."""
 
+from codecs import BOM_UTF8 as BOM
 from collections.abc import Iterable
 from pathlib import Path
 
@@ -22,6 +23,7 @@ _DOCUMENTS = (".pdf", ".html", ".htm", ".md", ".png", ".jpg", ".json", ".xml", "
 _NOT_READ = {
     b"GRIB": "GRIB is not read; download the data as NetCDF or CSV",
     b'"TOB': "Campbell's binary TOB files are not read; convert it to TOA5 with CardConvert",
+    b"LOCATION,": "an EPW file holds a typical year, pieced together from several; use the station's own records",
     b'{"': "JSON is not read; download the data as CSV",
 }
 
@@ -49,8 +51,14 @@ def _check_flags_were_used(found: dict[Quantity, list[Series]], options: ReadOpt
     columns = {q.flag: (options.column(q), [s.sources[0]["column"] for s in files]) for q, files in found.items()}
     columns["time"] = options.time_column, [source["time_column"] for source in sources]
     for flag, (wanted, read) in columns.items():
-        if wanted is not None and not any(places_named([both, *both.split(", ")], wanted) for both in read):
+        if wanted not in (None, "none") and not any(places_named([both, *both.split(", ")], wanted) for both in read):
             raise InputError(f"--{flag}-column: no file has values in a column {wanted!r}")
+    if options.place_column and not any(source.get("turbines") for source in sources):
+        raise InputError(f"--place-column: no file has names in a column {options.place_column!r}")
+    for entry in (options.bad_values or "none").split(";"):
+        named = (heading for source in sources for heading in source["mark_columns"])
+        if entry != "none" and not any(map(ReadOptions(bad_values=entry).bad_marks, named)):
+            raise InputError(f"--bad-values: no file has a column {entry.rpartition('=')[0]!r}")
     turbines = [turbine for source in sources for turbine in source.get("turbines", ())]
     if options.turbine_id is not None and not any(is_turbine(turbine, options.turbine_id) for turbine in turbines):
         among = f", only of {listed(dict.fromkeys(turbines))}" if turbines else ""
@@ -58,6 +66,7 @@ def _check_flags_were_used(found: dict[Quantity, list[Series]], options: ReadOpt
     needs = {f"--{q.flag}-unit": (options.unit(q), q.label, bool(found[q])) for q in QUANTITIES} | {
         "--wind-height": (options.wind_height, WIND.label, bool(found[WIND])),
         "--rain-values": (options.rain_values, RAIN.label, bool(found[RAIN])),
+        "--rain-hours": (options.rain_hours, RAIN.label, bool(found[RAIN])),
         "--latitude": (options.latitude, "grid of positions", any("latitude" in source for source in sources)),
     }
     for flag, (given, what, is_there) in needs.items():
@@ -87,7 +96,7 @@ def _read_file(path: str | Path, options: ReadOptions) -> list[tuple[Quantity, S
 
 
 def _read_member(name: str, content: bytes, options: ReadOptions) -> list[tuple[Quantity, Series]]:
-    if cause := next((cause for start, cause in _NOT_READ.items() if content.startswith(start)), None):
+    if cause := next((cause for start, cause in _NOT_READ.items() if content[:20].lstrip(BOM).startswith(start)), None):
         raise InputError(f"{name}: {cause}")
     if content.startswith(SIGNATURES):
         return series_of_file([read_netcdf(name, content, options)], [], options)

@@ -7,10 +7,10 @@ from pathlib import PurePath
 from ...errors import InputError
 from ...files.cells import listed, shown
 from ...files.tables import plain_name
-from .formats import Format
-from .headings import GUESSED, Column, Fit, base_name, describe, places_named, words_of
+from .formats import PLAIN, Format
+from .headings import GUESSED, Column, Fit, base_name, contradicts, describe, places_named, words_of
 from .options import MAX_HEIGHT_M, ReadOptions
-from .quantities import QUANTITIES, WIND, Quantity
+from .quantities import QUANTITIES, WAVES, WIND, Quantity, unit_spelled
 
 USUAL_HUB_HEIGHT_M = 100
 
@@ -26,24 +26,24 @@ def names_weather(headings: list[str], form: Format, options: ReadOptions) -> bo
 
 def choose_columns(name: str, headings: list[str], form: Format, options: ReadOptions) -> list[Column]:
     """One column for each quantity in the file, or one for each turbine, with unit and height settled."""
-    columns = {quantity: _columns(headings, form, quantity) for quantity in QUANTITIES}
+    columns = {q: [] if options.column(q) == "none" else _columns(headings, form, q) for q in QUANTITIES}
     chosen = [column for q in QUANTITIES for column in _choose(name, headings, columns[q], q, options)]
     used = {place for column in chosen for place in column.places}
     left = [c for q in QUANTITIES for c in columns[q] if c.fit <= Fit.AKIN and not used.intersection(c.places)]
-    left = [c for c in left if not c.part or c.unit or c.height_m]  # a lone U is as often humidity
+    left = [c for c in left if c.part not in ("u", "v") or c.unit or c.height_m]  # a lone U is as often humidity
     if not chosen:
         cause = "no wind speed, rain or wave height is in this file"
-        if parts := [column.heading for column in left if column.part][:4]:
+        if parts := [column.heading for column in left if column.part in ("u", "v")][:4]:
             cause = (
                 f"no wind speed can be made from {' and '.join(parts)}: "
                 "it takes the u and the v part at the same height, such as u100 and v100"
             )
         elif unitless := [column for column in left if column.fit is Fit.WORDY]:
             _with_unit(name, unitless[0], form, options)
-        raise NoWeather(
-            f"{name}: {cause}. It has only {listed(filter(None, headings))}. "
-            "If one of these is such a column, name it with --wind-column, --rain-column or --wave-column"
-        )
+        advice = "If one of these is such a column, name it with --wind-column, --rain-column or --wave-column"
+        if misspelt := {options.column(quantity) or "none" for quantity in QUANTITIES} - {"none"}:
+            advice = f"None of these is {listed(sorted(misspelt))}; spell the heading as it stands here"
+        raise NoWeather(f"{name}: {cause}. It has only {listed(filter(None, headings))}. {advice}")
     chosen = [_with_height(name, _with_unit(name, column, form, options), form, options) for column in chosen]
     for quantity in QUANTITIES:
         unused = tuple(dict.fromkeys(headings[p] for c in left if c.quantity is quantity for p in c.places))
@@ -66,14 +66,37 @@ def _columns(headings: list[str], form: Format, quantity: Quantity) -> list[Colu
         column = describe(place, heading, quantity)
         if (code := base_name(heading)) in known and (quantity.unit_named(column.unit) or column.unit != "s"):
             column = replace(column, fit=Fit.EXACT, rank=(-1, known.index(code)), turbine=None)
+        elif code in form.legend and (form.is_guess or not form.columns):
+            column = _as_legend_says(column, form.legend[code])
+        if quantity is WIND and re.fullmatch("[a-t]", code) and column.unit and column.fit is Fit.AKIN:  # M and D
+            is_beside_direction = re.search(r"[(\[](deg|°(?![CF]))(?!.?[CF])", "".join(headings[place + 1 : place + 2]))
+            column = replace(column, fit=Fit.WORDY if is_beside_direction else column.fit)
         if column.height_from == GUESSED and form.numbers_are_heights:
             column = replace(column, height_from="the file")
         elif column.height_from == GUESSED and code in known:  # FF_10 is 10 minutes
             column = replace(column, height_m=None, height_from=None)
         found.append(column)
     found = _with_numbers_settled(found)
-    east, north = ([column for column in found if column.part == part][:30] for part in "uv")
-    return found + [_joined(u, v) for u in east for v in north if u.height_m == v.height_m]
+    firsts, seconds = ([c for c in found if c.part in parts][:30] for parts in (("u", "steady"), ("v", "showers")))
+    if any(base_name(column.heading) == "showers" for column in seconds):  # beside them, "rain" is the steady part
+        firsts += [column for column in found if base_name(column.heading) == "rain"][:30]
+    return found + [_joined(u, v) for u in firsts for v in seconds if u.height_m == v.height_m]
+
+
+def _as_legend_says(column: Column, text: str) -> Column:
+    """A legend says what a code stands for. To a heading that is understood it adds a unit or a height, or a doubt."""
+    quantity, is_code = column.quantity, len(base_name(column.heading)) <= 3
+    told = describe(column.places[0], f"{text} ({column.unit})" if column.unit else text, quantity)
+    unit = column.unit or (told.unit if quantity.unit_named(told.unit) else None)
+    if not column.part and (told.part or told.fit < column.fit and (column.fit > Fit.WORDY or not told.part)):
+        column = replace(column, fit=told.fit, part=told.part, rank=told.rank, turbine=None)
+    elif told.fit > Fit.WORDY and not column.part and (contradicts(text, quantity) or (is_code and not unit)):
+        doubt = f"the file says that {shown(column.heading)} is {text[:120]!r}"
+        fit = max(column.fit, Fit.AKIN if is_code and not unit else Fit.WORDY)
+        column = replace(column, fit=fit, notes=(*column.notes, doubt))
+    if told.height_m and column.height_from != "the file":
+        column = replace(column, height_m=told.height_m, height_from=told.height_from)
+    return replace(column, unit=unit, unit_from=unit and "the file", span_s=column.span_s or told.span_s)
 
 
 def _with_numbers_settled(columns: list[Column]) -> list[Column]:
@@ -95,15 +118,16 @@ def _with_numbers_settled(columns: list[Column]) -> list[Column]:
     return columns
 
 
-def _joined(east: Column, north: Column) -> Column:
-    same_unit = WIND.unit_named(east.unit) == WIND.unit_named(north.unit)
+def _joined(first: Column, second: Column) -> Column:
+    """The wind's u and v yield to its speed. The sum of the rain's parts yields to a precipitation, and not to rain."""
+    same_unit = unit_spelled(first.unit or "") == unit_spelled(second.unit or "")
     return replace(
-        east,
-        places=east.places + north.places,
-        heading=f"{east.heading}, {north.heading}",
-        unit=east.unit if same_unit else f"{east.unit} and {north.unit}",
+        first,
+        places=first.places + second.places,
+        heading=f"{first.heading}, {second.heading}",
+        unit=first.unit if same_unit else f"{first.unit} and {second.unit}",
         fit=Fit.EXACT,
-        rank=(2,),
+        rank=(2,) if first.quantity is WIND else (0, 0, 0, 2),
         part=None,
     )
 
@@ -112,10 +136,10 @@ def _choose(
     name: str, headings: list[str], columns: list[Column], quantity: Quantity, options: ReadOptions
 ) -> list[Column]:
     flag = f"--{quantity.flag}-column"
-    if named := places_named(headings, options.column(quantity)):
+    if columns and (named := places_named(headings, options.column(quantity))):
         parts = [[columns[place] for place in places] for places in named]
-        if len(parts[0]) == 2 and (quantity is not WIND or parts[0][0].height_m != parts[0][1].height_m):
-            raise InputError(f"{flag}: two columns must be the wind's u and v parts at one height")
+        if len(parts[0]) > (1 if quantity is WAVES else 2) or parts[0][0].height_m != parts[0][-1].height_m:
+            raise InputError(f"{flag}: two columns must be the wind's u and v parts at one height, or rain's two")
         found = [replace(each[0] if len(each) == 1 else _joined(*each), fit=Fit.EXACT) for each in parts]
     else:  # unknown words need a unit to vouch for them
         found = [
@@ -141,9 +165,13 @@ def _choose(
     is_farm = None not in turbines and len(turbines) == len(best)
     if len(best) > 1 and not is_farm:
         headed = [column.heading for column in best]
-        advice = f"name one with {flag}" if len(set(headed)) > 1 else "give them different names, or keep one"
+        advice = f"name one with {flag}" if not named else "give the whole heading of one"
+        if len(set(headed)) == 1:
+            advice = f"{flag} {shown(headed[0] + '#1')} reads the first of these, and #2 the second"
         raise InputError(f"{name}: {listed(headed)} could each be the {quantity.label}; {advice}")
     note = f"{shown(first.heading)} is taken for the {quantity.label}, though not all its words are known"
+    if first.part == "steady":
+        note = f"{shown(first.heading)} is only a part of the rain: it leaves out convective showers"
     return [replace(column, notes=(*column.notes, note)) for column in best] if first.fit is Fit.WORDY else best
 
 
@@ -168,10 +196,10 @@ def _with_unit(name: str, column: Column, form: Format, options: ReadOptions) ->
         cause = f"the unit {shown(column.unit)} is not known for" if column.unit else "no unit is stated for"
         raise InputError(
             f"{name}: {cause} the {quantity.label} in {shown(column.heading)}; "
-            f"give {flag} with one of {', '.join(quantity.units)}"
+            f"give {flag} with one of {', '.join(quantity.units)}, or --{quantity.flag}-column none to leave it out"
         )
     notes = (f"its unit is {unit}, so {flag} {given} was not applied",) if given and given != unit else ()
-    source = "the file" if stated else f"the {form.name} format"
+    source = "the file" if stated or form.name == PLAIN.name else f"the {form.name} format"
     return replace(column, unit=unit, unit_from=source, notes=column.notes + notes)
 
 
@@ -181,7 +209,8 @@ def _with_height(name: str, column: Column, form: Format, options: ReadOptions) 
         return column
     given = options.wind_height
     if column.height_m is None and form.wind_height_m and (given is None or form.is_height_certain):
-        column = replace(column, height_m=form.wind_height_m, height_from=f"the {form.name} format")
+        source = f"the {form.name} format" if form.columns else "the lines above the table"
+        column = replace(column, height_m=form.wind_height_m, height_from=source)
     if column.height_m is not None and column.height_from != GUESSED:
         note = f"its wind is at {column.height_m:g} m, so --wind-height {given or 0:g} was not applied"
         return column if given in (None, column.height_m) else replace(column, notes=(*column.notes, note))

@@ -26,8 +26,11 @@ class Format:
     interval_s: int | None = None  # what a value covers, however far apart the rows are
     totals_restart_daily: bool = False  # if its rain is a running total, that starts at 00 UTC
     wet_time: tuple[str, float] | None = None  # the column of rain's duration, and its unit in seconds
-    trace_code: float | None = None  # rain too slight to measure
+    trace_code: float = 0  # rain too slight to measure
     has_codes: bool = True  # such as 99 and -999, for a missing value
+    codes: tuple[float, ...] = ()  # further ones, that the file states
+    dates_name_days: bool = False  # a daily value is of the day that it is dated, whatever other values are
+    legend: Mapping[str, str] = field(default_factory=dict)  # plain name: what the provider or the file says it is
 
 
 _SI = {WIND: "m/s", RAIN: "mm", WAVES: "m"}
@@ -45,8 +48,10 @@ ERA5 = Format(
     stamped_at_end=(RAIN,),
     interval_s=3600,
     totals_restart_daily=True,
+    legend={"cp": "convective rain (m)", "lsp": "stratiform rain (m)", "crr": "convective rain (mm/s)"}
+    | {"lsrr": "stratiform rain (mm/s)", "mtpr": "precipitation (mm/s)", "avgtprate": "precipitation (mm/s)"},
 )
-OPEN_METEO = Format("Open-Meteo", default_units=_SI | {WIND: "km/h"}, stamped_at_end=(RAIN,))
+OPEN_METEO = Format("Open-Meteo", default_units=_SI | {WIND: "km/h"}, stamped_at_end=(RAIN,), dates_name_days=True)
 NORA3 = Format("NORA3", default_units=_SI, is_utc=True, stamped_at_end=(RAIN,))
 KNMI = Format(
     "KNMI",
@@ -61,30 +66,18 @@ KNMI = Format(
     has_codes=False,
 )
 _DWD = Format("DWD", wind_height_m=10, is_utc=True)
+_DWD_HOURLY = replace(_DWD, name="DWD hourly", stamped_at_end=(WIND, RAIN), interval_s=3600)
+_DWD_10 = replace(_DWD_HOURLY, name="DWD 10-minute", interval_s=600, utc_since="2000-01-01")
 _DWD_FORMATS = (
-    replace(
-        _DWD,
-        name="DWD 10-minute",
-        columns={"ff10": (WIND, "m/s"), "rws10": (RAIN, "mm")},
-        utc_since="2000-01-01",
-        stamped_at_end=(WIND, RAIN),
-        interval_s=600,
-        wet_time=("rwsdau10", 60),
-    ),
-    replace(
-        _DWD,
-        name="DWD hourly",
-        columns={"f": (WIND, "m/s"), "r1": (RAIN, "mm")},
-        stamped_at_end=(WIND, RAIN),
-        interval_s=3600,
-    ),
+    replace(_DWD_10, columns={"ff10": (WIND, "m/s"), "rws10": (RAIN, "mm")}, wet_time=("rwsdau10", 60)),
+    replace(_DWD_HOURLY, columns={"f": (WIND, "m/s"), "r1": (RAIN, "mm")}),
     replace(_DWD, name="DWD hourly", columns={"ff": (WIND, "m/s")}),  # a sample at the hour, and not its mean
 )
 NDBC = Format("NDBC", {"wspd": (WIND, "m/s"), "spd": (WIND, "m/s"), "wvht": (WAVES, "m")}, is_utc=True)
 TOA5 = Format("Campbell TOA5", stamped_at_end=(WIND, RAIN))
 WIND_TOOLKIT = Format("WIND Toolkit", default_units={WIND: "m/s"})
 
-_ERA5_NAMES = {"u10", "v10", "u100", "v100", "si10", "si100", "swh", "tp"}
+_ERA5_NAMES = {"u10", "v10", "u100", "v100", "si10", "si100", "swh", "tp", "lsp", "mtpr", "avgtprate"}
 
 
 def recognise(headings: list[str], preamble: str, otherwise: Format = PLAIN) -> Format:

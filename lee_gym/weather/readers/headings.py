@@ -5,48 +5,39 @@ import unicodedata
 from dataclasses import dataclass, replace
 from enum import IntEnum
 from functools import lru_cache
+from itertools import product
 
 from ...files.tables import plain_name, split_unit
 from .options import MAX_HEIGHT_M
-from .quantities import QUANTITIES, RAIN, WAVES, WIND, Quantity, unit_spelled
+from .quantities import QUANTITIES, RAIN, WAVES, WIND, Quantity, unit_spelled, word_set
 
 JOINT = " / "  # between the rows of a heading that has several
 GUESSED = "a number in its heading"
 
-
-def _words(text: str) -> frozenset[str]:
-    return frozenset(text.split())
-
-
 # Words that leave a column what it is.
-_FILLERS = _words("at in of the mean avg average hub hourly agl asl msl")
-_PLAIN = _FILLERS | _words("""du de del do a ave av averaged mittel mittlere gemiddelde moyenne media
+_FILLERS = word_set("at in of the mean avg average hub hourly agl asl msl")
+_PLAIN = _FILLERS | word_set("""du de del do a ave av averaged mittel mittlere gemiddelde moyenne media
     smp sample wvt wvc tot total sum value amsl above ground level surface horizontal horiz hor scalar
     measured observed nacelle nac ambient amb mast met lidar sonic cup sensor ch channel top boom north south east west
     ne nw se sw turbine wtg wt wea free stream daily last past preceding per step""")
 # Words for a figure that resembles the quantity, and must never be read in its place.
-_AKIN = _words("""max maximum maximal maximale min minimum minimale highest lowest high hi low peak gust gusts böe böen
-    spitze stoot rafale std stdev stddev sd sigma dev deviation var variance error err uncertainty diff difference bias
-    anomaly vertical vert forecast predicted setpoint limit threshold cut rated snow snowfall hail convective showers
+_AKIN = word_set("""max maximum maximal maximale min minimum minimale highest lowest high hi low peak gust gusts böe
+    böen spitze stoot rafale std stdev stddev sd sigma dev deviation var variance error err uncertainty diff
+    difference bias anomaly vertical vert forecast predicted setpoint limit threshold cut rated snow snowfall hail
     tenth tenths hundredths swell hmax""")
 # Words for something else that is said of it.
-_OTHER = _words("""dir direction richtung richting retning wd deg angle period ti turbulence flag flags quality qc qual
-    status code source uncert type form indicator ind probability prob chance duration dauer hours count samples
+_OTHER = word_set("""dir direction richtung richting retning wd deg angle period ti turbulence flag flags quality qc
+    qual status code source uncert type form indicator ind probability prob chance duration dauer hours count samples
     availability temp temperature name id tmx tmn""")
-_TOTAL = _words(
-    "cumulative cumulated cum cumul accumulated accumulation accum acc running counter since today ytd event"
-)
-_SPANS_S = {
-    "hourly": 3600,
-    "daily": 86_400,
-    "day": 86_400,
-    "weekly": 604_800,
-    "monthly": 2_678_400,
-    "yearly": 31_622_400,
-}
-_EAST, _NORTH = _words("u eastward zonal x"), _words("v northward meridional y")
+_TOTAL = word_set("""cumulative cumulated cum cumul accumulated accumulation accum acc running counter since today ytd
+    event""")
+_SPANS_H = {"hourly": 1, "daily": 24, "day": 24, "weekly": 168, "monthly": 744, "yearly": 8784}
+_EAST, _NORTH = word_set("u eastward zonal x"), word_set("v northward meridional y")
+_STEADY, _SHOWERY = word_set("stratiform large scale"), word_set("convective showers")  # models split rain in two
+_RAIN_CODES = word_set("rr rrr pr pcp ppt")
 _VOCABULARY = frozenset().union(
-    _PLAIN, _AKIN, _OTHER, _TOTAL, _SPANS_S, _EAST, _NORTH, _words("component mm ms mph kmh kph kt kts"),
+    _PLAIN, _AKIN, _OTHER, _TOTAL, _SPANS_H, _EAST, _NORTH, _STEADY, _SHOWERY,
+    word_set("component mm ms mph kmh kph kt kts"),
     *(words for q in QUANTITIES for words in (*q.names, q.measures, q.foreign)),
 )  # fmt: skip
 
@@ -75,7 +66,7 @@ class Fit(IntEnum):
 
 @dataclass(frozen=True)
 class Column:
-    """One quantity in a file. Wind may be two columns, its eastward and northward parts."""
+    """One quantity in a file. It may be two columns: the wind's u and v, or steady rain and showers."""
 
     quantity: Quantity
     places: tuple[int, ...]
@@ -86,7 +77,7 @@ class Column:
     unit_from: str | None = None
     height_m: float | None = None
     height_from: str | None = None
-    part: str | None = None  # "u" or "v"
+    part: str | None = None  # "u" or "v"; of rain, "steady" or "showers"
     turbine: str | None = None
     span_s: int | None = None  # the time that a value of rain is said to cover
     says_total: bool = False
@@ -135,9 +126,13 @@ def describe(place: int, heading: str, quantity: Quantity) -> Column:
             column = replace(column, height_m=height_m, height_from=source)
         if part := _part(said):
             column = replace(column, fit=Fit.AKIN, part=part)
+    if quantity is RAIN and said & _SHOWERY and (column.fit <= Fit.WORDY or "showers" in said):
+        column = replace(column, fit=Fit.AKIN, part="showers")
+    elif quantity is RAIN and said & _STEADY and column.fit <= Fit.WORDY:
+        column = replace(column, fit=Fit.WORDY, part="steady")
     if quantity is RAIN and not _is_rate(unit):
         span_s = int(span[1] or 0) * 60 + int(span[2] or 0) * 3600 if span else None
-        span_s = span_s or next((_SPANS_S[word] for word in words if word in _SPANS_S), None)
+        span_s = span_s or next((3600 * _SPANS_H[word] for word in words if word in _SPANS_H), None)
         column = replace(column, span_s=span_s, says_total=bool(said & _TOTAL))
         if unit and said & {"rate", "intensity"}:
             column = replace(column, notes=(f"{heading!r} is read as the amount in each step, as its unit says",))
@@ -196,35 +191,32 @@ def _bare_height(words: list[str]) -> float | None:
 
 
 def _part(said: set[str]) -> str | None:
-    is_wind = bool(said.intersection(WIND.names[0]))
     rest = said - _PLAIN - {*WIND.names[0], *WIND.measures, "component"}
-    if len(rest) != 1 or not (is_wind or rest <= {"u", "v"}):
+    if len(rest) != 1 or not (said & WIND.names[0] or rest <= {"u", "v"}):
         return None
     return "u" if rest <= _EAST else "v" if rest <= _NORTH else None
 
 
 def _fit(said: set[str], unit: str | None, quantity: Quantity) -> Fit:
-    names = {name for group in quantity.names for name in group}
-    is_named, is_measured = bool(said & names), bool(said.intersection(quantity.measures))
-    own_unit = quantity.unit_named(unit)
+    names, own_unit = frozenset().union(*quantity.names), quantity.unit_named(unit)
+    is_named, is_measured = bool(said & names), bool(said & quantity.measures)
     unknown = {word for word in said - names - _PLAIN if len(word) > 1} - set(quantity.measures)
     if quantity is RAIN:
-        unknown -= _TOTAL | _SPANS_S.keys()
+        unknown -= _TOTAL | _SPANS_H.keys()
     if quantity is WAVES and {"wind", "swell"} <= said:  # together, they are the whole sea
         said = said - {"wind", "swell"}
     if said & _OTHER or (said - _PLAIN).intersection(quantity.foreign) or unit in ("%", "°", "deg", "s", "rpm"):
         return Fit.NONE
     if said & names == {"wind"} and not (is_measured or unit) and (unknown or "turbine" in said):
         return Fit.NONE  # a wind farm, or a wind turbine
-    is_a_part = (quantity is WAVES and said & {"wind", "ww", "sw"}) or (
-        quantity is WIND and said & {"w", "z"} and not is_measured
-    )
+    is_vertical = quantity is WIND and said & {"w", "z"} and not is_measured
+    is_a_part = is_vertical or (quantity is WAVES and said & {"wind", "ww", "sw"})
     if not is_named and quantity is WIND and is_measured and not unknown and (own_unit or not unit):
-        return Fit.EXACT  # a mast's plain "Speed"
+        return Fit.AKIN if said == {"sp"} else Fit.EXACT  # a mast's plain "Speed"; SP is also sunshine, or pressure
     if not is_named:
         is_begun = any(word.startswith(name) for word in said for name in names if len(name) > 3)
         has_telling_unit = own_unit and own_unit not in ("m", "cm", "ft", "inch", "mm/s")
-        return Fit.AKIN if is_begun or has_telling_unit else Fit.NONE
+        return Fit.AKIN if is_begun or has_telling_unit or (quantity is RAIN and said & _RAIN_CODES) else Fit.NONE
     if said & _AKIN or is_a_part or (quantity is WAVES and not is_measured and said & names <= set(WAVES.names[0])):
         return Fit.AKIN
     if not unknown:
@@ -232,18 +224,32 @@ def _fit(said: set[str], unit: str | None, quantity: Quantity) -> Fit:
     return Fit.WORDY if own_unit or not unit else Fit.AKIN
 
 
+def concerns(subject: list[str], column: Column) -> bool:
+    """Whether a flag with these words in its heading, such as ``WS 80m``, is about this column. Without any, it is."""
+    told = describe(0, " ".join(subject).replace(" m", "m"), column.quantity)
+    is_same = told.fit is Fit.EXACT and told.height_m in (None, column.height_m) and not told.turbine
+    return is_same or set(subject) <= set(words_of(column.heading))
+
+
+def contradicts(text: str, quantity: Quantity) -> bool:
+    """Whether a description has a word for something other than the quantity."""
+    return bool((set(words_of(_SPAN.sub(" ", text))) - _PLAIN) & (_AKIN | _OTHER | {*quantity.foreign} - {"height"}))
+
+
 def places_named(headings: list[str], wanted: str | None) -> list[tuple[int, ...]]:
-    """Each column that a flag may mean, or the pair that it names with a comma between them."""
+    """Each column that a flag may mean, or the columns that it names with commas between them."""
     if wanted is None:
         return []
     if found := _places(headings, wanted.strip()):
         return [(place,) for place in found]
-    first, _, second = wanted.partition(",")
-    return [(a, b) for a in _places(headings, first.strip())[:10] for b in _places(headings, second.strip())[:10]]
+    return list(product(*(_places(headings, name.strip())[:5] for name in wanted.split(",", 4))))
 
 
 def _places(headings: list[str], name: str) -> list[int]:
+    """``Hs#2`` is the second column of that name."""
     exact = [place for place, heading in enumerate(headings) if heading == name and name]
+    if not exact and (counted := re.fullmatch(r"(.+)#([1-9]\d{0,3})", name)):
+        return _places(headings, counted[1])[int(counted[2]) - 1 :][:1]
     spellings = (plain_name, lambda heading: plain_name(split_unit(heading)[0]), base_name)
     loose = (
         [i for i, heading in enumerate(headings) if spell(heading) == plain_name(name) != ""] for spell in spellings

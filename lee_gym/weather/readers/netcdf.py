@@ -10,11 +10,11 @@ from typing import Any
 import numpy as np
 
 from ...errors import InputError
-from ...files.tables import split_unit
+from .bad_values import is_mark_heading
 from .cleaning import Recorded
-from .column_choice import NoWeather, choose_columns, names_weather
+from .column_choice import NoWeather, choose_columns
 from .formats import NETCDF, recognise
-from .headings import JOINT
+from .headings import base_name
 from .options import ReadOptions
 from .places import nearest_points
 from .quantities import RAIN
@@ -25,6 +25,7 @@ _MAX_VALUES = 30_000_000  # along time or over the grid; a small file can declar
 _MAX_LEVELS = 200
 _POINTS_TRIED = 9
 _SECONDS_IN = {"second": 1, "minute": 60, "hour": 3600, "day": 86_400}
+_Point = tuple[dict[str, float], dict[str, int]]  # its position, and its index along the grid's dimensions
 _YEARS_S = np.array(["1800", "2200"], "M8[s]").astype(np.int64)
 
 
@@ -35,6 +36,15 @@ class _Field:
     heading: str
     variable: Any
     level: dict[str, int]
+
+    def at(self, along: str, point: dict[str, int]) -> np.ndarray:
+        """A row of values in time for each entry along any further axis, such as a buoy's depths."""
+        fixed, axes = point | self.level, self.variable.dimensions
+        free = [(axis, size) for axis, size in zip(axes, self.variable.shape, strict=True) if axis not in fixed]
+        if math.prod(size for _, size in free) > _MAX_VALUES:
+            raise ValueError(f"{self.heading} has over {_MAX_VALUES:,} values at one point")
+        values = _floats(self.variable[tuple(fixed.get(axis, slice(None)) for axis in axes)])
+        return np.moveaxis(values, [axis for axis, _ in free].index(along), -1).reshape(-1, dict(free)[along])
 
 
 def read_netcdf(name: str, content: bytes, options: ReadOptions) -> list[Recorded]:
@@ -69,7 +79,7 @@ def _check_heaps(content: bytes) -> None:
 
 
 def _read(name: str, dataset: Any, options: ReadOptions) -> list[Recorded]:
-    clock = _variable(dataset, options.time_column or "valid_time", "valid_time", "time")
+    clock = _variable(dataset, options.time_column or "valid_time", "valid_time", "time", "TIME", "Time")
     if clock is None or clock.ndim != 1:
         raise NoWeather(f"{name}: it has no time axis named time or valid_time; --time-column names another")
     time, along = _times(name, clock), clock.dimensions[0]
@@ -77,33 +87,63 @@ def _read(name: str, dataset: Any, options: ReadOptions) -> list[Recorded]:
     headings = [field.heading for field in fields]
     about = " ".join(str(getattr(dataset, key, ""))[:500] for key in ("title", "source", "summary", "product"))
     form = recognise([*headings, "latitude"], f"{about} {PurePath(name).name}", otherwise=NETCDF)
-    for place, field in enumerate(fields):  # an unknown name may come with one from the CF conventions
-        if hasattr(field.variable, "standard_name") and not names_weather([field.heading], form, options):
-            bare, unit = split_unit(field.heading)
-            described = f"{bare}{JOINT}{field.variable.standard_name}" + (f" ({unit})" if unit else "")
-            headings[place] = described if names_weather([described], form, options) else field.heading
+    legend = {base_name(field.heading): text for field in fields if (text := _description(field.variable))}
+    form = replace(form, legend=legend | dict(form.legend))
     points, notes = _points(name, dataset, options)
     flags = {"time-zone": options.time_zone, "date-order": options.date_order, "encoding": options.encoding}
     for flag, given in flags.items():
         if given not in (None, "UTC"):
             notes += (f"NetCDF states its own times and text, so --{flag} {given} was not applied",)
-    found = []
-    for column in choose_columns(name, headings, form, options):
-        for point in points:  # waves have no values on land, nor between the points of their coarser grid
-            parts = [_series(name, fields[place], along, point[1]) for place in column.places]
-            if not np.isnan(parts[0]).all():
-                break
-        moved = () if point is points[0] else (f"the nearest point has no {column.quantity.label}; read the next",)
-        at_end = column.quantity in form.stamped_at_end or (column.quantity is RAIN and _ends_bounds(dataset, clock))
-        recorded = Recorded(name, form, column, time, parts, clock.name, "UTC (the file)", at_end)
-        found.append(replace(recorded, position=point[0], turbine=column.turbine, notes=notes + moved))
+    columns, found = choose_columns(name, headings, form, options), []
+    others = [field for at, field in enumerate(fields) if all(at not in column.places for column in columns)]
+    facts = {"time_column": clock.name, "time_zone": "UTC (the file)"}
+    facts["other_columns"] = [field.heading for field in others if field.variable is not clock]
+    bounds = _variable(dataset, str(getattr(clock, "bounds", "")))
+    first, last = _floats(bounds[0])[[0, -1]] if bounds is not None and bounds.ndim == 2 else (0, 0)
+    span_s = round((last - first) * _SECONDS_IN[clock.units.lower().split()[0].rstrip("s")]) if last > first else None
+    for column in columns:
+        field = fields[column.places[0]]
+        # Waves have no values on land, nor between the points of their coarser grid.
+        position, point = next((each for each in points if not np.isnan(field.at(along, each[1])).all()), points[0])
+        moved = (f"the nearest point has no {column.quantity.label}; read the next",) * (position is not points[0][0])
+        rows = field.at(along, point)
+        cells, entry = _entries(name, field, rows, options)
+        parts = [rows[cells], *(fields[place].at(along, point)[cells] for place in column.places[1:])]
+        marks = {each.heading: each.at(along, point) for each in others if _may_mark(each, field.variable, options)}
+        marks = {key: np.broadcast_to(codes, rows.shape)[cells] for key, codes in marks.items()}
+        marks = {key: np.where(np.isnan(codes), "", np.strings.mod("%g", codes)) for key, codes in marks.items()}
+        at_end = column.quantity in form.stamped_at_end or (column.quantity is RAIN and first < last == clock[0])
+        column = replace(column, span_s=span_s or column.span_s) if column.quantity is RAIN else column
+        read = (time, parts, facts | position, at_end, marks, column.turbine or entry, notes + moved)
+        found.append(Recorded(name, form, column, *read, np.zeros(len(time), bool)))
     return found
 
 
-def _ends_bounds(dataset: Any, clock: Any) -> bool:
-    """Whether the file gives each time's interval, and the time is its end."""
-    bounds = _variable(dataset, str(getattr(clock, "bounds", "")))
-    return bounds is not None and bounds.ndim == 2 and bool(bounds[0, -1] == clock[0] != bounds[0, 0])
+def _entries(name: str, field: _Field, rows: np.ndarray, options: ReadOptions) -> tuple[Any, str | None]:
+    """Rows that fill one another's gaps are one record, as final and preliminary ERA5 are. Of others, one is chosen."""
+    known = ~np.isnan(rows)
+    if known.sum(axis=0).max() <= 1 or "expver" in field.variable.dimensions:
+        return (known.argmax(axis=0), np.arange(rows.shape[1])), None
+    if not (options.turbine_id or "").isdecimal() or not 1 <= int(options.turbine_id or 0) <= len(rows):
+        cause = f"{field.heading} has {len(rows)} series along {', '.join(field.variable.dimensions)}"
+        raise InputError(f"{name}: {cause}; choose one with --turbine-id, from 1 to {len(rows)}")
+    return int(options.turbine_id or 0) - 1, options.turbine_id
+
+
+def _description(variable: Any) -> str:
+    """What a variable says of itself, as a legend would: its name in the CF conventions or in words, or its flags."""
+    if hasattr(variable, "flag_values") and hasattr(variable, "flag_meanings"):
+        codes = re.findall(r"\d+", str(variable.flag_values))
+        return ", ".join(map("=".join, zip(codes, str(variable.flag_meanings).split(), strict=False)))
+    names = (str(getattr(variable, key, "unknown"))[:200] for key in ("standard_name", "long_name"))
+    return next((name for name in names if name != "unknown"), "")
+
+
+def _may_mark(field: _Field, variable: Any, options: ReadOptions) -> bool:
+    attached = str(getattr(variable, "ancillary_variables", "")).split()
+    is_flag = field.variable.name in attached or is_mark_heading(field.heading) or options.bad_marks(field.heading)
+    is_numeric = np.dtype(field.variable.dtype).kind in "iuf"
+    return bool(is_flag) and is_numeric and set(field.variable.dimensions) <= set(variable.dimensions)
 
 
 def _variable(dataset: Any, *names: str) -> Any:
@@ -144,13 +184,11 @@ def _fields(dataset: Any, variable: Any) -> list[_Field]:
     return [_Field(variable.name + unit, variable, {})]
 
 
-def _points(
-    name: str, dataset: Any, options: ReadOptions
-) -> tuple[list[tuple[tuple[float, float] | None, dict[str, int]]], tuple[str, ...]]:
-    """The nearest few points, each with its position and its index along the grid's dimensions."""
+def _points(name: str, dataset: Any, options: ReadOptions) -> tuple[list[_Point], tuple[str, ...]]:
+    """The nearest few."""
     north, east = _variable(dataset, "latitude", "lat"), _variable(dataset, "longitude", "lon")
     if north is None or east is None:
-        return [(None, {})], ()
+        return [({}, {})], ()
     latitudes, longitudes, dimensions = _whole(name, north), _whole(name, east), north.dimensions
     if east.dimensions != dimensions:
         if latitudes.size * longitudes.size > _MAX_VALUES:
@@ -160,24 +198,8 @@ def _points(
     nearest, notes = nearest_points(name, latitudes.ravel(), longitudes.ravel(), options)
     return [
         (
-            (round(float(latitudes.flat[point]), 4), round(float(longitudes.flat[point]), 4)),
+            {"latitude": round(float(latitudes.flat[point]), 4), "longitude": round(float(longitudes.flat[point]), 4)},
             dict(zip(dimensions, map(int, np.unravel_index(point, latitudes.shape)), strict=False)),
         )
         for point in nearest[:_POINTS_TRIED]
     ], notes
-
-
-def _series(name: str, field: _Field, along: str, point: dict[str, int]) -> np.ndarray:
-    variable = field.variable
-    index: dict[str, int | slice] = {**point, **field.level, along: slice(None)}
-    sizes = dict(zip(variable.dimensions, variable.shape, strict=True))
-    for dimension, size in sizes.items():
-        if dimension not in index and size != 1 and (dimension, size) != ("expver", 2):
-            raise InputError(f"{name}: {variable.name} has {size} entries along {dimension}; keep one in the file")
-
-    def at_version(version: int) -> np.ndarray:
-        return _floats(variable[tuple(({"expver": version} | index).get(d, 0) for d in variable.dimensions)])
-
-    # Final and preliminary ERA5 each fill the other's gaps.
-    values = at_version(0)
-    return np.where(np.isnan(values), at_version(1), values) if sizes.get("expver") == 2 else values

@@ -8,6 +8,7 @@ from zoneinfo import ZoneInfo
 from ...errors import InputError, check_number
 from ...files.dates import check_date_order
 from ...files.encodings import check_encoding
+from ...files.tables import plain_name, split_unit
 from .quantities import QUANTITIES, Quantity
 
 MAX_HEIGHT_M = 1000
@@ -18,7 +19,7 @@ class ReadOptions:
     """Each field is the flag of the same name. A unit, height or time zone that a file states holds for that file."""
 
     time_column: str | None = None  # or "date,time"
-    wind_column: str | None = None  # or "u,v"
+    wind_column: str | None = None  # or "u,v"; "none" reads no wind
     rain_column: str | None = None
     wave_column: str | None = None
     wind_unit: str | None = None
@@ -32,6 +33,9 @@ class ReadOptions:
     encoding: str | None = None
     turbine_id: str | None = None  # or a station's; without it, the mean over the turbines
     rain_values: str | None = None  # "amounts" or "total"
+    rain_hours: float | None = None  # that each value of rain covers
+    place_column: str | None = None  # that tells turbines or stations apart
+    bad_values: str | None = None  # "column=mark,mark;column=mark", or "none"
 
     def __post_init__(self) -> None:
         for quantity in QUANTITIES:
@@ -48,8 +52,18 @@ class ReadOptions:
         check_encoding(self.encoding)
         if self.rain_values not in (None, "amounts", "total"):
             raise InputError(f"--rain-values must be amounts or total, not {self.rain_values!r}")
+        if self.rain_hours is not None:
+            check_number("--rain-hours", self.rain_hours, 1 / 60, 744)
         if self.time_zone is not None:
             time_zone_named(self.time_zone)
+        if self.bad_values not in (None, "none") and not all("=" in entry[1:] for entry in self.bad_values.split(";")):
+            raise InputError(f"--bad-values must be like QC=3,4 or be none, not {self.bad_values!r}")
+
+    def bad_marks(self, heading: str) -> list[str] | None:
+        """The marks of bad values that the user gave for this column."""
+        entries = (entry.rpartition("=") for entry in (self.bad_values or "").split(";"))
+        spellings = {plain_name(heading), plain_name(split_unit(heading)[0])}
+        return next((marks.split(",") for name, _, marks in entries if name and plain_name(name) in spellings), None)
 
     def column(self, quantity: Quantity) -> str | None:
         return getattr(self, f"{quantity.flag}_column")

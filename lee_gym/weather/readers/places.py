@@ -3,11 +3,12 @@
 import re
 from collections.abc import Collection, Iterator
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
 from ...errors import InputError
-from ...files.cells import listed
+from ...files.cells import TEXT, listed
 from ...files.numbers import parse_numbers
 from ...files.tables import Table
 from .column_choice import is_turbine
@@ -54,7 +55,7 @@ def nearest_points(
     return order[distance_km[order] <= REACH_KM], tuple(notes)
 
 
-def place_columns(headings: list[str], first_row: list[str], taken: Collection[int]) -> dict[str, int]:
+def place_columns(headings: list[str], first_row: list[str], taken: Collection[int] = ()) -> dict[str, int]:
     """The places of the columns that say where a row is from, by their role. Turbines are known by their names too."""
     free = [place for place in reversed(range(len(headings))) if place not in taken]
     named = {
@@ -74,23 +75,32 @@ def _rows(table: Table, rows: np.ndarray) -> Table:
     return replace(table, lines=table.lines[rows], cells={name: cells[rows] for name, cells in table.cells.items()})
 
 
-def one_point(table: Table, options: ReadOptions) -> tuple[Table, tuple[float, float] | None, tuple[str, ...]]:
+def with_positions(table: Table, above: list[list[str]]) -> Table:
+    """Where a small table above the records gives each station's position, every row gets its station's."""
+    for at, row in enumerate(above if "station" in table and "latitude" not in table else []):
+        if (roles := place_columns(row, [])).keys() >= {"station", "latitude", "longitude"}:
+            stations = {cells[roles["station"]]: cells for cells in above[at + 1 :] if len(cells) == len(row)}
+            rows = [stations.get(name, [""] * len(row)) for name in table.text("station")]
+            added = {role: np.array([cells[roles[role]] for cells in rows], TEXT) for role in ("latitude", "longitude")}
+            return replace(table, cells=table.cells | added)
+    return table
+
+
+def one_point(table: Table, options: ReadOptions) -> tuple[Table, dict[str, Any], tuple[str, ...]]:
     """The rows of a grid's nearest point, its position, and a note if none was asked for."""
     if "latitude" not in table or "longitude" not in table or "turbine" in table:
-        return table, None, ()
+        return table, {}, ()
     positions = numbers_in(table, "latitude") + 1j * numbers_in(table, "longitude")
     points = np.unique(positions[~np.isnan(positions)])
-    time_cells = table.cells["date" if "date" in table else "day"]
+    days = table.text(next(role for role in ("date", "day", "doy") if role in table)) if len(points) > 1 else []
     # A drifting buoy has many positions but, unlike a grid, one at a time.
-    if not len(points) or (len(points) > 1 and len(set(time_cells.tolist())) * 2 > len(table)):
-        return table, None, ()
-    if len(points) > 1 and (len(points) * 2 > len(table) or np.count_nonzero(positions == points[0]) < 2):
-        return table, None, ()
-    if len(points) > 1 and "station" in table and options.latitude is None:
-        return table, None, ()
+    drifts = max(len(set(days)), len(points)) * 2 > len(table) or np.isin(positions, points[:1]).sum() < 2
+    if not len(points) or (len(points) > 1 and (drifts or ("station" in table and options.latitude is None))):
+        return table, {}, ()
     nearest, notes = nearest_points(table.name, points.real, points.imag, options)
-    point = points[nearest[0]]
-    return _rows(table, positions == point) if len(points) > 1 else table, (float(point.real), float(point.imag)), notes
+    point = complex(points[nearest[0]])
+    table = _rows(table, positions == point) if len(points) > 1 else table
+    return table, {"latitude": point.real, "longitude": point.imag}, notes
 
 
 def tables_by_turbine(table: Table, options: ReadOptions) -> Iterator[tuple[str | None, Table]]:
@@ -121,5 +131,5 @@ def tables_by_turbine(table: Table, options: ReadOptions) -> Iterator[tuple[str 
 
 
 def _times_repeat(table: Table) -> bool:
-    roles = [role for role in ("date", "clock", "year", "month", "day", "hour", "minute") if role in table]
+    roles = [role for role in ("date", "clock", "year", "month", "day", "doy", "hour", "minute") if role in table]
     return len(set(zip(*map(table.text, roles), strict=True))) < 0.9 * len(table)

@@ -1,14 +1,17 @@
-"""Rain that was recorded as a running total: how it is recognised, and the amounts that it stands for.
+"""Rain whose values are not simply each row's amount: running totals, overlapping sums, and sums of an open period.
 
 Amounts fall about as often as they rise. A total only rises or stands still, until it starts again.
 """
 
+from pathlib import PurePath
 from typing import NamedTuple
 
 import numpy as np
 
 from ...errors import InputError
+from ...files.tables import plain_name
 from .formats import Format
+from .headings import Column
 from .options import ReadOptions
 
 NOISE_MM = 0.005  # models store dry hours as tiny numbers of either sign
@@ -25,92 +28,85 @@ class Rain(NamedTuple):
     notes: tuple[str, ...] = ()
 
 
-class _Behaviour(NamedTuple):
-    """What follows a wet value."""
-
-    rises: int
-    eases: int  # falls, but stays wet
-    falls: int
-    stands: int
-    has_levels: bool  # the wet values differ: one value throughout may well be steady rain
-    falls_by_the_clock: bool  # at one time of day
-
-    @property
-    def may_be_total(self) -> bool:
-        return self.falls_by_the_clock or self.rises > 2 * self.eases or self.rises + self.stands > 5 * self.falls
-
-    @property
-    def is_total(self) -> bool:
-        surplus = self.rises - self.eases
-        is_lopsided = surplus > self.eases and surplus >= _STANDARD_SCORE * (self.rises + self.eases) ** 0.5
-        is_held = self.rises + self.stands >= max(_HELD_STEPS, self.falls / 2)
-        return is_lopsided or (self.falls_by_the_clock and self.has_levels and is_held)
-
-    @property
-    def is_doubtful(self) -> bool:
-        """Like a total, but too short or too even to tell."""
-        is_held = self.rises + self.stands > 2 and (self.has_levels or self.stands >= _HELD_STEPS or self.falls > 0)
-        return self.falls_by_the_clock and is_held and self.eases <= 1
-
-
-def _behaviour(seconds: np.ndarray, mm: np.ndarray, step_s: int) -> _Behaviour:
+def _behaviour(seconds: np.ndarray, mm: np.ndarray, step_s: int, is_said_total: bool) -> tuple[str, int, int, int]:
+    """Whether the values are a "total", "amounts" or "doubtful"; and how often a wet one rises, stands and falls."""
     before, after = mm[:-1], mm[1:]
     wet, margin = before > NOISE_MM, np.maximum(NOISE_MM, _JITTER * np.minimum(before, after))
-    rises, falls = wet & (after > before + margin), wet & (after < before - margin)
-    stands = wet & ~rises & ~falls
+    is_fall = wet & (after < before - margin)
+    rises, falls = int((wet & (after > before + margin)).sum()), int(is_fall.sum())
+    stands, eases = int(wet.sum()) - rises - falls, int((is_fall & (after > NOISE_MM)).sum())  # eases: but stays wet
+    has_levels = mm.max() > mm[mm > NOISE_MM].min(initial=np.inf) + NOISE_MM  # one value may well be steady rain
     # A restart lies between a fall's two times, or an hour off where summer time moves it.
-    starts_s, lengths_s = seconds[:-1][falls], np.diff(seconds)[falls] + (3600 if step_s <= 3600 else 0)
+    starts_s, lengths_s = seconds[:-1][is_fall], np.diff(seconds)[is_fall] + (3600 if step_s <= 3600 else 0)
     explained = max(int(((moment - starts_s) % _DAY_S < lengths_s).sum()) for moment in range(0, _DAY_S, 900))
-    return _Behaviour(
-        int(rises.sum()),
-        int((falls & (after > NOISE_MM)).sum()),
-        int(falls.sum()),
-        int(stands.sum()),
-        bool(mm.max() > mm[mm > NOISE_MM].min(initial=np.inf) + NOISE_MM),
-        explained >= 0.9 * falls.sum() and (step_s < _DAY_S or not falls.any()),
-    )
+    by_the_clock, held = explained >= 0.9 * falls and (step_s < _DAY_S or not falls), rises + stands
+
+    is_lopsided = rises > 2 * eases and rises - eases >= _STANDARD_SCORE * (rises + eases) ** 0.5
+    is_total = is_lopsided or (by_the_clock and has_levels and held >= max(_HELD_STEPS, falls / 2))
+    may_be_total = by_the_clock or rises > 2 * eases or held > 5 * falls
+    is_doubtful = by_the_clock and held > 2 and (has_levels or stands >= _HELD_STEPS or falls > 0) and eases <= 1
+    is_total = is_total or (may_be_total and is_said_total)
+    return "total" if is_total else "doubtful" if is_doubtful else "amounts", rises, stands, falls
+
+
+def whole_periods(seconds: np.ndarray, mm: np.ndarray, step_s: int, asked_s: int) -> tuple[np.ndarray, int]:
+    """The rows that end a period, and its length, where other rows report a part of the same rain in between.
+
+    An airport's special reports do so within the hour. Unasked, they are known by never exceeding the routine report.
+    """
+    is_irregular = (np.diff(seconds) < step_s).any() or np.mean(np.diff(seconds) != step_s) > 0.1
+    for period_s in [asked_s] if asked_s else sorted({step_s, max(step_s, 3600)}) * bool(is_irregular):
+        phases, counts = np.unique(seconds % period_s, return_counts=True)
+        is_whole = seconds % period_s == phases[counts.argmax()]
+        ends = np.flatnonzero(is_whole)
+        following = mm[ends[np.searchsorted(ends, np.arange(len(mm))).clip(max=len(ends) - 1)]]
+        is_within = (mm <= following)[~is_whole & (mm > 0)]
+        is_routine = len(ends) > 0.8 * len(np.unique((seconds - seconds[ends[0]] - 1) // period_s))
+        if is_routine and (asked_s or (len(is_within) > 2 and is_within.mean() >= 0.95)):
+            return is_whole, period_s
+    return np.ones(len(mm), bool), step_s
 
 
 def as_amounts(
-    where: str,
-    seconds: np.ndarray,
-    mm: np.ndarray,
-    step_s: int,
-    is_said_total: bool,
-    form: Format,
-    options: ReadOptions,
+    file: str, column: Column, seconds: np.ndarray, mm: np.ndarray, step_s: int, form: Format, options: ReadOptions
 ) -> Rain:
     """The rain in each step, from values at rising times. A total is converted where its rule is known, or refused."""
-    if options.rain_values == "amounts":
-        return Rain(seconds, mm)
-    seen, is_asked = _behaviour(seconds, mm, step_s), options.rain_values == "total"
-    is_held = seen.rises + seen.stands > 0
-    is_sure = seen.is_total or (seen.may_be_total and (is_asked or (is_said_total and is_held)))
-    is_likely = form.totals_restart_daily and seen.is_doubtful and seen.rises > 3  # ERA5 comes in both kinds
-    if not is_sure and not is_likely:
-        note = None
+    where, hours, span_h = f"{file}, column {column.heading}", step_s / 3600, (column.span_s or 0) / 3600
+    is_asked, spans_rows = options.rain_values == "total", span_h > 1.2 * hours  # as "Daily rain" over hourly rows
+    is_land = form.totals_restart_daily and "era5land" in plain_name(PurePath(file).name)
+    is_held = ((mm[:-1] > NOISE_MM) & (np.diff(mm) >= -np.maximum(NOISE_MM, _JITTER * mm[1:]))).any()
+    is_said_total = is_asked or bool(is_held and (column.says_total or spans_rows or is_land))
+    kind, rises, stands, falls = _behaviour(seconds, mm, step_s, is_said_total)
+    kind = "amounts" if options.rain_values == "amounts" else kind
+    if kind == "total" or (kind == "doubtful" and form.totals_restart_daily and rises > 3):  # ERA5 comes in both kinds
+        day_s = (seconds - 1) // _DAY_S * _DAY_S
+        falls_within_days = ((np.diff(mm) < -NOISE_MM) & (np.diff(day_s) == 0)).any()
+        is_on_the_clock = not (seconds % step_s).any() and _DAY_S % step_s == 0
+        if kind == "total" and form.totals_restart_daily and is_on_the_clock and not falls_within_days:
+            return _from_daily_totals(seconds, mm, step_s, day_s)
         if is_asked:
-            note = "its rain falls too often for a running total, so --rain-values total was not applied"
-        elif seen.is_doubtful:
-            note = "its rain is read as the amount in each step, but may be a running total; see --rain-values"
-        return Rain(seconds, mm, notes=(note,) if note else ())
-    day_s = (seconds - 1) // _DAY_S * _DAY_S
-    falls_within_days = ((np.diff(mm) < -NOISE_MM) & (np.diff(day_s) == 0)).any()
-    if (
-        is_sure
-        and form.totals_restart_daily
-        and not falls_within_days
-        and not (seconds % step_s).any()
-        and _DAY_S % step_s == 0
-    ):
-        return _from_daily_totals(seconds, mm, step_s, day_s)
+            return _from_any_total(seconds, mm, step_s)
+        raise InputError(
+            f"{where}: the rain behaves like a running total: after a wet value it rises {rises:,} times, stands "
+            f"still {stands:,} times and falls {falls:,} times. Give --rain-values total to read its increases, "
+            "or --rain-values amounts if each value is the rain of its own step"
+        )
+    notes = []
     if is_asked:
-        return _from_any_total(seconds, mm, step_s)
-    raise InputError(
-        f"{where}: the rain behaves like a running total: after a wet value it rises {seen.rises:,} times, stands "
-        f"still {seen.stands:,} times and falls {seen.falls:,} times. Give --rain-values total to read its increases, "
-        "or --rain-values amounts if each value is the rain of its own step"
-    )
+        notes.append("its rain falls too often for a running total, so --rain-values total was not applied")
+    elif kind == "doubtful":
+        notes.append("its rain is read as the amount in each step, but may be a running total; see --rain-values")
+    if spans_rows and options.rain_values != "amounts" and mm.any():
+        raise InputError(
+            f"{where}: each value covers {span_h:g} h, but the rows are {hours:.3g} h apart, so the same rain would "
+            f"count several times. Give --rain-hours {span_h:g} to read one row in each period, or see --rain-values"
+        )
+    if form.totals_restart_daily and hours > 1 and "/" not in str(column.unit) and not options.rain_hours and mm.any():
+        advice = f"Give --rain-hours 1 if these are some rows of hourly ERA5, or --rain-hours {hours:g} for sums, as in"
+        if hours == 3:
+            raise InputError(f"{where}: the rows are 3 h apart. {advice} ERA5's ensemble")
+        notes.append(f"its rain is read as one hour's in every {hours:g}. {advice} ERA5-Land at 00 UTC")
+    return Rain(seconds, mm, notes=tuple(notes))
 
 
 def _from_daily_totals(seconds: np.ndarray, mm: np.ndarray, step_s: int, day_s: np.ndarray) -> Rain:

@@ -7,7 +7,7 @@ stand right above the values.
 import re
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass, field, replace
-from itertools import dropwhile, groupby, islice
+from itertools import accumulate, dropwhile, groupby, islice, product
 
 from ...errors import InputError
 from ...files.dates import looks_like_date
@@ -15,15 +15,19 @@ from ...files.numbers import MISSING, is_number
 from ...files.sheets import Row, Sheet, sheets_of
 from ...files.tables import Table, headings_with_units, plain_name, read_body, split_unit
 from .column_choice import NoWeather, names_weather
-from .formats import Format, recognise
-from .headings import JOINT
-from .options import ReadOptions
-from .quantities import unit_spelled
-from .times import find_time
+from .formats import PLAIN, Format, recognise
+from .headings import JOINT, Fit, base_name, describe
+from .options import MAX_HEIGHT_M, ReadOptions
+from .quantities import QUANTITIES, RAIN, unit_spelled
+from .times import find_time, stated_above
 
 _MAX_HEADER_ROWS = 8
 _MAX_BLOCKS = 50
 _MAX_REMARKS = 2000  # different ones, among the values
+_TRACE = re.compile(r"[(\[] ?(-\d+) ?(?:for|voor|für|=|:) ?(?:<|trace|less)[^()\[\]]*[)\]]")
+_WIND_HEIGHT_KEY = re.compile(r"(hub|anemometer|measur[a-z]+|sensor|naben|mess|mät|meet)(height|höhe|höjd|hoogte).*")
+_CODE_KEY = re.compile(r"nodata|(missing|nodata|fill|invalid|error|fehl)(data)?(value|code|wert|kennung)")
+_UNIT_KEY = re.compile(r"(units?|einheit|enhe[dt]|eenheid|unité|unidad)\W", re.IGNORECASE)
 _HEIGHT_LABEL = re.compile(r"(?:sensor|measurement|mess)?(?:heights?|höhe|hoogte|level|z)(?:in)?m?")
 
 
@@ -40,6 +44,7 @@ class Block:
     form: Format
     time: dict[str, int]
     options: ReadOptions
+    other_sheets: list[str] = field(default_factory=list)  # of its workbook
     next_line: int | None = field(default=None, init=False)  # where another header stands; known after `read`
 
     def read(self, places: dict[str, int]) -> Table:
@@ -70,7 +75,8 @@ class Block:
 
 def blocks_of(name: str, content: bytes, options: ReadOptions) -> Iterator[Block]:
     """Each block in turn. The caller reads one before it asks for the next."""
-    sheet = _sheet_with_records(name, content, options)
+    sheets = sheets_of(name, content, options.encoding)
+    sheet = _sheet_with_records(name, sheets, options)
     found = list(islice(_blocks_in_head(sheet, options), _MAX_BLOCKS))
     if not found:
         if rows := [row for row in sheet.head if find_time(row[1], [], options)]:
@@ -84,6 +90,7 @@ def blocks_of(name: str, content: bytes, options: ReadOptions) -> Iterator[Block
     for _ in range(_MAX_BLOCKS):
         if block is None:
             return
+        block.other_sheets = [other.title for other in sheets if other.title != sheet.title]
         yield block
         if (start := block.next_line) is None:
             return
@@ -96,8 +103,7 @@ def _has_weather(block: Block) -> bool:
     return names_weather(block.headings, block.form, block.options)
 
 
-def _sheet_with_records(name: str, content: bytes, options: ReadOptions) -> Sheet:
-    sheets = sheets_of(name, content, options.encoding)
+def _sheet_with_records(name: str, sheets: list[Sheet], options: ReadOptions) -> Sheet:
     if not sheets:
         raise NoWeather(f"{name}: the workbook has no visible sheet")
     if len(sheets) > 1 and sheets[0].separator is None:
@@ -148,24 +154,30 @@ def _block(sheet: Sheet, text: list[Row], first: Row, above: list[list[str]] | N
 
     def merit(row: Row) -> tuple[bool, int, bool]:
         names = bool(find_time(row[1], [], options)) + names_weather(row[1], recognise(row[1], ""), options)
-        return _is_full(row[1], width), names, len(row[1]) == len(first[1])
+        return (
+            _is_full(row[1], width) and (len(row[1]) >= width or sheet.separator == " "),
+            names,
+            len(row[1]) == len(first[1]),
+        )
 
     line, names = max(text, key=merit)
     if sheet.separator == " " and len(names) > len(first[1]):
         names = _rejoined(names, find_time(names, [], options).values())
     before = [cells for at, cells in sheet.head if at < line]
     if len(set(filter(None, names))) < sum(map(bool, names)) and before and len(before[-1]) == len(names):
-        names = _qualified(names, _filled_rightwards(before[-1]))  # the row above tells equal names apart
+        # The row above tells equal names apart. Saved as CSV, a merged cell leaves its text in its first column.
+        filled = accumulate(before[-1][1:], lambda left, cell: cell or left, initial="")
+        names = _qualified(names, [before[-1][0], *list(filled)[1:]])
     for at, cells in text:
         if at > line and any(cells[1:]) and not any(cells[len(names) :]):
             names = _qualified(names, cells)
     above = before if above is None else above
-    headings = headings_with_units(Sheet(sheet.name, lambda: iter([first])), (line, _with_legend(names, above)))[0]
+    form = recognise(names, " ".join(" ".join(cells[:20])[:200] for cells in above))
+    names, form = _as_stated(names, form, above) if form.is_guess or not form.columns else (names, form)
+    headings = headings_with_units(Sheet(sheet.name, lambda: iter([first])), (line, names))[0]
     header_rows = {tuple(cells) for at, cells in sheet.head if at < first[0]}
-    form = recognise(headings, " ".join(" ".join(cells[:20])[:200] for cells in above))
-    return Block(
-        sheet, line, first, headings, above, header_rows, form, find_time(headings, first[1], options), options
-    )
+    time = find_time(headings, first[1], options)
+    return Block(sheet, line, first, headings, above, header_rows, form, time, options)
 
 
 def _rejoined(words: list[str], clock: Collection[int]) -> list[str]:
@@ -175,14 +187,6 @@ def _rejoined(words: list[str], clock: Collection[int]) -> list[str]:
         names[-1:] = [f"{names[-1]} {word}".strip()] if is_open else [names[-1], word]
         is_open = place not in clock and split_unit(word)[1] is None
     return names
-
-
-def _filled_rightwards(cells: list[str]) -> list[str]:
-    """A merged cell leaves its text in the first of its columns."""
-    filled = cells[:1]
-    for cell in cells[1:]:
-        filled.append(cell or (filled[-1] if len(filled) > 1 else ""))
-    return filled
 
 
 def _qualified(names: list[str], row: list[str]) -> list[str]:
@@ -205,11 +209,26 @@ def _qualified(names: list[str], row: list[str]) -> list[str]:
     return headings
 
 
-def _with_legend(names: list[str], above: list[list[str]]) -> list[str]:
-    """A line above that begins with a column's name and ends in a unit states it: ``#hs;wave height;-;m``."""
-    units = {}
-    for cells in above:
-        line = ";".join(cells).strip("#; ")[:300]
-        if entry := re.fullmatch(r"(\w+)[\s;:=].*?(?:;([^;]+)|[(\[]([^()\[\]]+)[)\]])", line):
-            units[entry[1]] = (entry[2] or entry[3]).strip()
-    return [f"{name} ({units[name]})" if unit_spelled(units.get(name, "")) else name for name in names]
+def _as_stated(names: list[str], form: Format, above: list[list[str]]) -> tuple[list[str], Format]:
+    """The names and the format with what the lines above the table add: a legend, units, codes and a height."""
+    legend, units, defaults = dict(form.legend), {}, {}
+    for line in (re.sub(r"^[#\s]+", "", "\t".join(cells)[:400]).rstrip() for cells in above):
+        if entry := re.fullmatch(r"(\w+)[\s;:=].*?(?:[\t;]([^\t;]+)|[(\[]([^()\[\]]+)[)\]])", line):
+            units[entry[1]] = (entry[2] or entry[3]).strip()  # it begins with a name and ends in a unit
+        entry = re.fullmatch(r"([\w. -]+?)(?:\s*[=:]\s*|\t+|\s+- | {2,})(\w.*[^\W\d]{3}.*)", line)
+        if entry and plain_name(entry[1]) in map(base_name, names):  # of two languages, English is usually the last
+            legend[plain_name(entry[1])] = _TRACE.sub("", entry[2].split(JOINT)[-1]).replace("\t", " ").strip()
+            form = replace(form, trace_code=float(trace[1])) if (trace := _TRACE.search(line)) else form
+        for said, quantity in product(re.findall(r"[^\t,;:]+", line)[:9] * (form.name == PLAIN.name), QUANTITIES):
+            told = describe(0, said.strip(" ."), quantity)  # as in "wind speed in knots", or "Unit: knots"
+            unit = told.unit if told.fit is Fit.EXACT else said if _UNIT_KEY.match(line) else None
+            if (known := quantity.unit_named(unit)) and (quantity, known) != (RAIN, "m") and not re.search(r"\d", said):
+                defaults[quantity] = known
+    for key, value in stated_above(above).items():
+        if number := re.fullmatch(r"(-?\d{1,6}(?:\.\d+)?) ?m?", value.replace(",", ".")):
+            if _WIND_HEIGHT_KEY.fullmatch(key) and 0 < float(number[1]) <= MAX_HEIGHT_M:
+                form = replace(form, wind_height_m=form.wind_height_m or float(number[1]))
+            elif _CODE_KEY.fullmatch(key) and float(number[1]):
+                form = replace(form, codes=(*form.codes, float(number[1])))
+    names = [f"{name} ({units[name]})" if unit_spelled(units.get(name, "")) else name for name in names]
+    return names, replace(form, legend=legend, default_units=defaults or form.default_units)

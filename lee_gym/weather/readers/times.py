@@ -36,9 +36,15 @@ _ZONE_NAMES = (
 )
 ZONE = re.compile(rf"(?<![a-z])(?:{_ZONE_NAMES})(?![a-z])", re.IGNORECASE)
 # What a zone is stated under, the most telling first. A site's own zone need not be that of its data.
-ZONE_KEYS = ("utcoffsetseconds", "datatimezone", "utcoffset", "offsetfromutc", "timezone", "zeitzone", "tijdzone", "tz")
+ZONE_KEYS = (
+    "utcoffset(?=s)", "datatimezone", "(?:utc|gmt|time|timezone)(?:offset|versatz)",
+    "(?:time)?(?:offset|difference)(?:from|to)(?:utc|gmt)",
+    "timezone|zeitzone|tijdzone|tids+[zs]one?|fuseauhoraire|zonahoraria|fusoorario|tz",
+)  # fmt: skip
 _ABOUT_TIMES = re.compile(
-    r"\b(?:times|time ?stamps?|dates|time (?:is|in|zone)|zeiten|zeitangaben|zeitstempel)\b|^\W*time: ?(?=[a-z])", re.I
+    r"\b(?:times|time ?stamps?|dates|time (?:is|in|zone)|zeiten|zeitangaben|zeitstempel)\b|^\W*time: ?(?=[a-z])"
+    r"|^\D*(?=(?:utc|gmt) ?[-+]\d)",  # and not after the time of an export
+    re.IGNORECASE,
 )
 
 _STAMPS = ("validtime", "datetime", "timestamp", "messdatum", "dateandtime", "zeitstempel", "datumzeit", "datumuhrzeit")
@@ -46,27 +52,42 @@ _DAYS = ("date", "datum", "yyyymmdd", "dato", "fecha")
 _CLOCKS = ("time", "uhrzeit", "zeit", "tijd", "tid", "hora", "heure", "hhmm")
 _HOURS = ("hour", "hh", "hr", "h", "stunde", "uur")
 _MINUTES = ("minute", "min", "mn", "mm")
-_YEAR_MONTH_DAY = (("year", "yyyy", "yy", "yr", "jahr"), ("month", "mm", "mo", "monat"), ("day", "dd", "dy", "tag"))
-_DAY_AND_MONTH = re.compile(r"(?<![-/.\d])\d\d?[-/.] ?\d\d?[-/.] ?\d\d")
-_ENDS_INTERVAL = re.compile(r"time ?stamps?\b.{0,30}\bend of\b", re.IGNORECASE)
+_YEARS, _MONTHS = ("year", "yyyy", "yy", "yr", "jahr"), ("month", "mm", "mo", "monat", "m")
+_DAY_AND_MONTH = re.compile(r"(?<![-/.\d])\d\d?[-/.] ?\d\d?[-/.] ?\d\d|^\d\d? \d\d? \d{4}")
+_DAY_OF_YEAR = ("doy", "dayofyear", "julianday", "jday", "yday")
+_ENDS_INTERVAL = re.compile(  # but "End of period: 2024-12-31" only says when the record ends
+    r"(?:(?:time ?stamps?|zeitstempel)\b.{0,30}\bende?\b|end of (?:the |each )?(?:period|interval|averag|time|hour)"
+    r"|(?:period|interval|hour)[ _-]?end|intervall?ende|ende des (?:mess)?intervall|fin de (?:la )?p[eé]riode?)"
+    r"(?![a-z]*\W+\d)",
+    re.IGNORECASE,
+)
+_STATED_ORDER = re.compile(r"\b(?:(dd?[-/. ]mm?)|mm?[-/. ]dd?)[-/. ](?:yy|jj|aa)", re.IGNORECASE)
 _TIMELY = re.compile("time|date|stamp|epoch|zeit|datum")  # a long number under another name may be a serial number
 _MAX_ZONES = 10
 
 
-def zone_stated_above(rows: list[list[str]]) -> str | None:
-    """The zone as written after a key such as ``Time zone:``, beside it or below it, or in a sentence on the times."""
+def stated_above(rows: list[list[str]]) -> dict[str, str]:
+    """What stands after each key such as ``Time zone:``, beside it or below it, by the key's plain name."""
     found: dict[str, str] = {}
     for index, cells in enumerate(rows):
+        is_header = len(cells) > 2 and not any(re.match(r"[-+]?\d", cell) for cell in cells)
+        below = [row for row in rows[index + 1 :] if is_header and len(row) == len(cells)]
         for place, cell in enumerate(cells[:40]):
-            key, *rest = re.split("[:=]", cell, maxsplit=1)
-            if plain_name(key) in ZONE_KEYS:
-                below = [row[place] for row in rows[index + 1 :] if len(row) == len(cells)]
-                is_header = below and len(cells) > 2 and not any(re.match(r"[-+]?\d", c) for c in cells)
+            for pair in re.split(r"(?<=\d)[\s;,]+(?=[^\W\d][\w -]*=)", cell[:300]):
+                key, *rest = re.split("[:=]", pair, maxsplit=1)
                 beside = "".join(rest).strip() or "".join(cells[place + 1 : place + 2])
-                value = " or ".join(dict.fromkeys(below)) if is_header and not rest else beside
-                found.setdefault(plain_name(key), value)
-    if key := next((key for key in ZONE_KEYS if found.get(key)), ""):
-        return f"{found[key]} s" if key == "utcoffsetseconds" else found[key]
+                under = " or ".join(dict.fromkeys(row[place] for row in below if not rest))
+                found.setdefault(plain_name(key), under or beside)
+    return found
+
+
+def zone_stated_above(rows: list[list[str]]) -> str | None:
+    """The zone as written after a key, or in a sentence on the times."""
+    stated = stated_above(rows)
+    for known in ZONE_KEYS:
+        for key, value in stated.items():
+            if value and (match := re.fullmatch(rf"(?:{known})(?:in)?(?:(s|min|h)(?:econds|ec|utes|ours|rs)?)?", key)):
+                return f"{value} {match[1]}" if match[1] and value[-1].isdigit() else value
     for line in (" ".join(cells[:40])[:300] for cells in rows):
         if (about := _ABOUT_TIMES.search(line)) and (zone := zone_in(line[about.end() :][:70])):
             return zone
@@ -101,9 +122,10 @@ def _zone_written(text: str, time: np.ndarray) -> datetime.tzinfo | None:
     """None if it is open. CET is written for UTC+1 and for the clock with summer time: it serves where they agree."""
     text = text.strip().replace("−", "-")
     if number := re.fullmatch(
-        r"(?:utc|gmt)? ?([-+]? ?\d{1,2}(?:\.\d+)?)(?: ?h\w*)?|([-+]?\d{1,5})(?:[.,]0*)? s", text, re.I
+        r"(?:utc|gmt)? ?([-+]? ?\d{1,2}(?:\.\d+)?)(?: ?h\w*)?|([-+]?\d{1,5})(?:[.,]0*)? ?(s|min\w*)", text, re.I
     ):
         seconds = float(number[1].replace(" ", "")) * 3600 if number[1] else int(number[2])
+        seconds *= 60 if (number[3] or "s") != "s" else 1
         return datetime.timezone(datetime.timedelta(seconds=round(seconds))) if abs(seconds) <= 14 * 3600 else None
     if text.lower() in _ABBREVIATIONS:
         hours, clock = _ABBREVIATIONS[text.lower()]
@@ -130,8 +152,8 @@ def to_utc(time: np.ndarray, zone: datetime.tzinfo) -> np.ndarray:
 
 def find_time(headings: list[str], first_row: list[str], options: ReadOptions) -> dict[str, int]:
     """The places of the columns that make a row's time, by their role; empty if there are none."""
-    roles = _find_clock(headings, first_row, options)
-    zones = [place for key in ZONE_KEYS[1:] for place, heading in enumerate(headings) if base_name(heading) == key]
+    roles, names = _find_clock(headings, first_row, options), [*map(base_name, headings)]
+    zones = [place for key in ZONE_KEYS[1:] for place, name in enumerate(names) if re.fullmatch(key, name)]
     is_headed = any(ZONE.search(headings[place]) and "local" not in headings[place].lower() for place in roles.values())
     return roles | {"zone": zones[0]} if roles and zones and not is_headed else roles
 
@@ -155,17 +177,27 @@ def _find_clock(headings: list[str], first_row: list[str], options: ReadOptions)
         return roles | {"hour": hour} | ({} if minute is None else {"minute": minute})
 
     if named := places_named(headings, options.time_column):
-        date, *clock_named = named[0]
-        return with_hour({"date": date}, clock_named[0] if clock_named else None)
+        first, *rest = named[0]
+        roles = {"date": first}
+        if rest and re.fullmatch(r"\d\d|\d{4}", sample(first)):  # a year, and then a month and a day or the year's day
+            is_no_month = len(rest) == 1 or not re.fullmatch(r"0?\d|1[012]", sample(rest[0]))
+            counts_days = is_no_month or names[rest[0]] in _DAY_OF_YEAR
+            roles = dict(zip(("year", "doy") if counts_days else ("year", "month", "day"), named[0], strict=False))
+        rest = list(named[0][len(roles) :])
+        return roles | {"hour": rest[0], "minute": rest[1]} if rest[1:] else with_hour(roles, rest[0] if rest else None)
     if (stamp := place(_STAMPS)) is not None:
         return {"date": stamp}
     day, clock = place(_DAYS), place(_CLOCKS)
     if clock is not None and looks_like_date(sample(clock)):
         return {"date": clock}
     hour = place(_HOURS) if clock is None else clock
+    if hour is None:  # a clock may be headed by its zone alone
+        hour = next((i for i in utc_first if ZONE.fullmatch(headings[i]) and not looks_like_date(sample(i))), None)
     if day is not None:
         return with_hour({"date": day}, None if ":" in sample(day) else hour)
-    parts = {role: place(aliases) for role, aliases in zip(("year", "month", "day"), _YEAR_MONTH_DAY, strict=True)}
+    parts = {"year": place(_YEARS), "month": place(_MONTHS), "day": place(("day", "dd", "dy", "tag", "d"))}
+    if None in parts.values():
+        parts = {"year": parts["year"], "doy": place(_DAY_OF_YEAR)}
     if None not in parts.values():
         return with_hour({role: found for role, found in parts.items() if found is not None}, hour)
     dated = (
@@ -178,27 +210,35 @@ def _find_clock(headings: list[str], first_row: list[str], options: ReadOptions)
 
 def is_stamped_at_end(time_heading: str, above: list[list[str]]) -> bool:
     """Whether the file says that a time ends its interval."""
-    return bool({"end", "ending", "ende"} & set(words_of(time_heading))) or any(
+    return bool({"end", "ending", "ende", "fin", "eind", "slut", "bis"} & set(words_of(time_heading))) or any(
         _ENDS_INTERVAL.search(" ".join(cells[:40])[:300]) for cells in above
     )
 
 
 def read_times(
-    table: Table, form: Format, options: ReadOptions, zone_above: str | None
+    table: Table, form: Format, options: ReadOptions, above: list[list[str]]
 ) -> tuple[np.ndarray, str, tuple[str, ...]]:
     """Return each row's time in UTC, NaT where it has none; how the zone was known; and notes on the flags."""
-    wall, offset_s = _wall_clock(table, options)
+    headed = " ".join(table.headings[role] for role in ("date", "clock", "hour") if role in table)
+    order = _STATED_ORDER.search(" ".join([headed, *(cell[:200] for cells in above for cell in cells[:40])]))
+    wall, offset_s = _wall_clock(table, options.date_order or (order and ("dmy" if order[1] else "mdy")))
     role = "date" if "date" in table else "year"
     # A footer or a torn line is dropped and counted. More than that is a column that we have misunderstood.
     if (bad := np.isnat(wall)).sum() > max(2, len(wall) // 20) or bad.all():
         first = table.problems(role, np.arange(len(bad)) == bad.argmax(), "gives no date and time")[0]
+        advice = ", or name their columns with --time-column" * (not options.time_column)
+        advice += "; several columns go in the order year, month, day, hour, minute"
+        if options.date_order and _DAY_AND_MONTH.search(table.cells[role][bad.argmax()]):
+            advice = f", or see whether the order of day and month is really {options.date_order}"
         raise InputError(
             f"{table.name}, {first}, and {bad.sum():,} of {len(bad):,} rows have none. "
-            "Write times as 2026-09-30 14:00, or see --time-column and --date-order"
+            f"Write times as 2026-09-30 14:00{advice}"
         )
     time, zone = wall - np.nan_to_num(offset_s).astype(np.int64), "stated with each time"
-    headed = " ".join(table.headings[role] for role in ("date", "clock", "hour") if role in table)
+    zone_above = zone_stated_above(above)
     stated = zone_in(headed) or zone_above
+    if stated in ("EST", "MST", "PST") and stated in table.headings.values():  # a logger's clock of standard time
+        stated = str(_ABBREVIATIONS[stated.lower()][0])
     if zone_above and stated and stated.lower() in ("local", "lokal", "lt"):
         stated = zone_above
     is_open = np.isnan(offset_s) & ~bad
@@ -221,23 +261,28 @@ def read_times(
     return time, zone, tuple(notes)
 
 
-def _wall_clock(table: Table, options: ReadOptions) -> tuple[np.ndarray, np.ndarray]:
+def _wall_clock(table: Table, date_order: str | None) -> tuple[np.ndarray, np.ndarray]:
     def whole(role: str, highest: int) -> np.ndarray:
         values = table.numbers(role, problems=[]) if role in table else np.zeros(len(table))
         return np.where((values >= 0) & (values <= highest) & (values % 1 == 0), values, np.nan)
 
     offset_s = np.full(len(table), np.nan)
     if "date" in table:
-        dates = table.timestamps("date", options.date_order)
+        dates = table.timestamps("date", date_order)
         time, offset_s = dates.time, dates.utc_offset_s
         time[dates.month_only] = np.datetime64("NaT")
     else:
         year = whole("year", 9999)
         year += np.where(year < 50, 2000, np.where(year < 100, 1900, 0))
-        time = compose(year, whole("month", 12), whole("day", 31), np.zeros(len(table)))
+        zero = np.zeros(len(table))
+        if "doy" in table:
+            time = compose(year, zero + 1, zero + 1, zero) + ((whole("doy", 366) - 1) * 86_400).astype("m8[s]")
+        else:
+            time = compose(year, whole("month", 12), whole("day", 31), zero)
     if "clock" in table:
         cells = table.cells["clock"]
         cells = np.where(np.strings.isdigit(cells), np.strings.zfill(cells, 4), cells)  # 930 is 09:30
+        cells[np.isin(cells, ("1900-01-01", "1 day, 0:00:00"))] = "24:00"  # as a workbook stores it
         clock = replace(table, cells={"clock": np.strings.add("1970-01-01 ", cells)}).timestamps("clock")
         return time + (clock.time - np.datetime64(0, "s")), clock.utc_offset_s
     if "hour" in table:

@@ -78,7 +78,7 @@ def test_all_that_is_dropped_is_counted(read):
     assert (hours(wind), wind.values.tolist()) == ([0, 6, 7, 8], [5, 0, 6, 7])
     (source,) = wind.sources
     faults = dict.fromkeys(["unreadable", "impossible", "no_time", "duplicate", "conflicting"], 1)
-    assert source["dropped"] == {"missing": 3, **faults}
+    assert source["dropped"] == {"missing": 3, "marked": 0, "frozen": 0, "partial": 0, **faults}
     assert (source["gaps"], source["out_of_order"]) == ({"count": 1, "total_h": 5, "longest_h": 5}, 1)
     assert "1 not a number" in source["warnings"][0]
 

@@ -106,7 +106,7 @@ def test_era5_csv(read):
         for hour, tp in ((3, 0.002), (6, -1e-9))
         for latitude, scale in ((54, 1), (54.25, 2))
     )
-    records = read(text, latitude=54.2, longitude=6)
+    records = read(text, latitude=54.2, longitude=6, rain_hours=1)
     assert records.wind_speed[0].values.tolist() == [10, 10]
     assert records.wave_height[0].values.tolist() == [1.5, 1.5]
     (rain,) = records.rain  # one hour's rain, although the rows are three hours apart

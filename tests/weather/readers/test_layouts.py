@@ -73,7 +73,7 @@ def test_a_bare_number_is_a_height_only_as_a_guess(read):
 
 @pytest.mark.parametrize("options", [{}, {"wind_column": "wind (m/s)"}, {"wind_column": "wind"}])
 def test_two_columns_of_one_name_are_refused(read, options):
-    with pytest.raises(InputError, match="different names"):
+    with pytest.raises(InputError, match="#1' reads the first"):
         read(table("time,wind (m/s),wind (m/s)", "1,2", "1,2"), **options)
 
 

@@ -1,0 +1,222 @@
+"""What a file says of its own values, in marks, legends and the lines above the table; and sensors that froze."""
+
+import re
+
+import netCDF4
+import numpy as np
+import openpyxl
+import pytest
+from pytest import approx
+
+from lee_gym.errors import InputError
+from lee_gym.weather.readers import ReadOptions, read_records
+
+HOURS = np.arange(96)
+TIMES = np.datetime64("2023-05-13T00:00") + 60 * HOURS
+WIND = np.round(8 + 2 * np.sin(HOURS / 12 * np.pi) + 0.3 * (-1) ** HOURS, 2)  # each day's mean is 8
+RAIN = np.tile([0, 0, 0, 1.2, 0.4, 0, 0, 0, 0, 0.8, 0, 0], 8)  # 4.8 mm a day
+THIRD_DAY = HOURS // 24 == 2
+ICED = np.where(THIRD_DAY, 0.6 + HOURS % 5 / 10, WIND)
+
+
+def table(header, *columns, times=TIMES):
+    return "\n".join([header, *(",".join(map(str, row)) for row in zip(times, *columns, strict=True))])
+
+
+def marks(bad, good):
+    return np.where(THIRD_DAY, bad, good)
+
+
+def warnings(series):
+    return " ".join(series.sources[0]["warnings"])
+
+
+@pytest.mark.parametrize(
+    ("above", "heading", "bad", "good"),
+    [
+        ("", "Valid", 0, 1),
+        ("", "Excluded", "TRUE", "FALSE"),
+        ("", "Quality", "suspect", "good"),
+        ("", "WS_flag", "I", ""),
+        ("", "Wind speed QC", 4, 1),
+        ("", "Wind speed status code", 512, 0),
+        ("", "Data availability (%)", 12, 100),
+        ("# Kode: 1 = good, 2 = interpolated, 7 = sensor failure\n", "Kode", 7, 1),
+    ],
+)
+def test_marked_values_are_dropped(read, above, heading, bad, good):
+    text = table(f"{above}time,Wind speed (m/s),{heading}", ICED, marks(bad, good))
+    (wind,) = read(text).wind_speed
+    assert (wind.values.mean(), wind.sources[0]["dropped"]["marked"]) == (approx(8), 24)
+    assert heading in warnings(wind) and wind.sources[0]["mark_columns"] == [heading]
+    assert len(read(text, bad_values="none").wind_speed[0].values) == 96
+
+
+@pytest.mark.parametrize(
+    ("heading", "bad", "good"),
+    [("Vereisung", "ja", "nein"), ("Kvalitet", "R", "G"), ("Status", "ERR", "OK"), ("注記", "凍結", ""), ("", "x", "")],
+)
+def test_a_likely_mark_is_warned_of_with_the_flag_that_drops_it(read, heading, bad, good):
+    text = table(f"time,Wind speed (m/s),{heading},Record", ICED, marks(bad, good), HOURS)
+    (wind,) = read(text).wind_speed
+    assert len(wind.values) == 96
+    advice = re.search("--bad-values '(.+)'", warnings(wind))[1]
+    assert read(text, bad_values=advice).wind_speed[0].values.mean() == approx(8)
+
+
+@pytest.mark.parametrize(
+    ("heading", "cells"),
+    [
+        ("Status", marks("stopped", "running")),
+        ("Error code", marks(312, 0)),
+        ("Temperature QC", marks(4, 1)),
+        ("Ice", np.full(96, 0.25)),
+        ("Q", HOURS * 7),
+        ("Beaufort", (WIND / 0.836) ** (2 / 3) * 2 // 1),
+    ],
+)
+def test_other_columns_mark_nothing(read, heading, cells):
+    (wind,) = read(table(f"time,Wind speed (m/s),{heading}", WIND, cells)).wind_speed
+    assert len(wind.values) == 96 and not warnings(wind)
+
+
+@pytest.mark.parametrize("header", ["Wind (m/s),Q,Rain (mm),Q", "Wind (m/s),Wind flag,Rain (mm),Rain flag"])
+def test_a_flag_concerns_its_own_column(read, header):
+    records = read(table(f"time,{header}", ICED, marks(1, 0), RAIN, HOURS * 0))
+    assert (len(records.wind_speed[0].values), len(records.rain[0].values)) == (72, 96)
+
+
+@pytest.mark.parametrize("flags", [{"bad_values": "QC=4"}, {"bad_values": "4"}, {"place_column": "Mast"}])
+def test_a_flag_that_names_no_column_is_refused(read, flags):
+    with pytest.raises(InputError, match="--bad-values|--place-column"):
+        read(table("time,Wind (m/s)", WIND), **flags)
+
+
+@pytest.mark.parametrize(
+    ("key", "heading", "values", "stuck"),
+    [
+        ("wind_speed", "Wind (m/s)", WIND, 6.25),
+        ("wind_speed", "Wind (m/s)", WIND, 0.35 + HOURS % 3 / 100),
+        ("wave_height", "Hs (m)", WIND / 4, 1.3),
+        ("rain", "Rain (mm)", RAIN, 0.2),
+    ],
+)
+def test_a_frozen_day_is_left_out(read, key, heading, values, stuck):
+    (series,) = getattr(read(table(f"time,{heading}", marks(stuck, values))), key)
+    assert series.values == approx(values[~THIRD_DAY]) and "frozen" in warnings(series)
+
+
+def test_a_coarse_or_held_record_is_not_frozen(read):
+    rng, times = np.random.default_rng(0), TIMES[0] + 60 * np.arange(4800)
+    slow = np.convolve(rng.normal(size=4847), np.ones(48) / 48**0.5, "valid")
+    for values in (np.round(np.maximum(4 + 3 * slow, 0)), np.repeat(rng.uniform(3, 12, 200), 24)):
+        assert len(read(table("time,Wind (m/s)", values, times=times)).wind_speed[0].values) == 4800
+
+
+@pytest.mark.parametrize(
+    ("heading", "values", "said"),
+    [
+        ("Rain (mm)", np.tile(WIND / 50, 2), "never dry"),
+        ("Rain (mm)", np.zeros(192), "0 for 8 days"),
+        ("Wind (m/s)", np.tile(WIND * (HOURS % 8 > 3), 2), "0 for 50% of the time"),
+        ("Hs (m)", np.full(192, 2), "never changes"),
+    ],
+)
+def test_a_column_unlike_its_quantity_is_warned_of(read, heading, values, said):
+    records = read(table(f"time,{heading}", values, times=TIMES[0] + 60 * np.arange(192)))
+    assert said in warnings((*records.rain, *records.wind_speed, *records.wave_height)[0])
+
+
+def test_an_empty_rain_column_is_named(read):
+    records = read(table("time,Wind (m/s),Rain (mm)", WIND, [""] * 96))
+    assert not records.rain and "no valid value in Rain (mm)" in warnings(records.wind_speed[0])
+
+
+def test_the_legend_chooses_the_column_and_doubts_a_wrong_choice(read):
+    text = table("# WS: sunshine duration in minutes\n# VV: mean wind speed at 60 m (m/s)\ntime,WS,VV", WIND * 2, WIND)
+    (wind,) = read(text).wind_speed
+    assert (wind.values.mean(), wind.height_m) == (approx(8), 60)
+    assert "'WS' is 'sunshine" in warnings(read(text, wind_column="WS", wind_unit="m/s").wind_speed[0])
+
+
+@pytest.mark.parametrize(
+    ("above", "start", "height", "mean"),
+    [
+        ("Unit: m/s\nOffset from UTC (hours): -5\nAnemometer height: 45 m", "2023-05-13T05", 45, 8),
+        ("Einheit: km/h\nMesshöhe: 98 m\nZeitstempel = Intervallende", "2023-05-12T23", 98, 8 / 3.6),
+        ("Wind speed in knots\nLogger clock is UTC+10", "2023-05-12T14", None, 8 * 1852 / 3600),
+        ("Unit: m/s\nExported 2024-05-01 12:00 UTC+2\nEnd of period: 2023-05-16", "2023-05-13T00", None, 8),
+    ],
+)
+def test_the_lines_above_the_table(read, above, start, height, mean):
+    (wind,) = read(table(f"{above}\ntime,Wind speed", WIND)).wind_speed
+    assert (wind.time[0], wind.height_m, wind.values.mean()) == (np.datetime64(start), height, approx(mean))
+
+
+def test_a_stated_code_and_date_order(read):
+    text = "Missing value: 55.5\nDate (MM/DD/YYYY),Wind (m/s)\n05/03/2023,7\n05/04/2023,55.5\n05/05/2023,9"
+    (wind,) = read(text).wind_speed
+    assert (wind.values.tolist(), wind.time[0]) == ([7, 9], np.datetime64("2023-05-03"))
+
+
+def test_rolling_sums_are_read_once(read):
+    text = table("# rr: precipitation over the past 3 hours (mm)\ntime,rr", np.convolve(RAIN, [1, 1, 1])[:96].round(1))
+    with pytest.raises(InputError, match="Give --rain-hours 3 "):
+        read(text)
+    assert read(text, rain_hours=3).rain[0].values.sum() == approx(19.2)
+
+
+def test_a_log_of_tips_is_not_taken_for_special_reports(read):
+    times = TIMES[0] + np.cumsum(np.random.default_rng(1).integers(1, 50, 96))
+    assert read(table("time,Rain (mm)", [0.2] * 96, times=times)).rain[0].values.sum() == approx(19.2)
+
+
+def test_a_trace_is_no_gap(read):
+    assert len(read(table("time,Rain (mm)", np.where(RAIN == 0.4, "T", RAIN))).rain[0].values) == 96
+
+
+def test_an_unknown_clock_is_named_where_rows_clash(read):
+    rows = [f"2023,{133 + hour // 24},{hour % 24:02}00,{WIND[hour]}" for hour in HOURS]
+    text = "\n".join(["Yr,Jday,HrMin,Wind (m/s)", *rows])
+    with pytest.raises(InputError, match="'HrMin' tells them apart") as refusal:
+        read(text)
+    (wind,) = read(text, time_column=re.search("--time-column '(.+)'", str(refusal.value))[1]).wind_speed
+    assert (wind.time == TIMES).all()
+
+
+def test_netcdf_flags_sensors_and_bounds(tmp_path):
+    with netCDF4.Dataset(tmp_path / "mast.nc", "w") as dataset:
+        for axis, size in (("time", 96), ("sensor", 2), ("ends", 2)):
+            dataset.createDimension(axis, size)
+
+        def add(name, axes, values, **attributes):
+            dataset.createVariable(name, "f8", ("time", *axes)).setncatts(attributes)
+            dataset[name][:] = values
+
+        add("time", (), 3 * HOURS, units="hours since 2023-05-13", bounds="limits")
+        add("limits", ("ends",), np.c_[3 * HOURS - 1, 3 * HOURS])
+        add("pr", (), RAIN, units="mm", standard_name="precipitation_amount")
+        add("ff", ("sensor",), np.c_[ICED, WIND], units="m s-1", long_name="Wind speed", ancillary_variables="chk")
+        add("chk", ("sensor",), np.c_[marks(20, 10), marks(10, 10)], flag_values=[10, 20], flag_meanings="pass fail")
+    with pytest.raises(InputError, match="--turbine-id, from 1 to 2"):
+        read_records(tmp_path / "mast.nc")
+    records = read_records(tmp_path / "mast.nc", ReadOptions(turbine_id="1"))
+    assert records.wind_speed[0].values == approx(WIND[~THIRD_DAY])
+    assert (records.rain[0].step_s, records.rain[0].time[0]) == (3600, np.datetime64("2023-05-12T23"))
+
+
+def test_every_sheet_and_column_is_accounted_for(tmp_path):
+    book = openpyxl.Workbook()
+    book.active.title = "About"
+    book.create_sheet("Old").sheet_state = "hidden"
+    sheet = book.create_sheet("Mast")
+    for row in [
+        ["Mast 3"],
+        ["Time", "Wind (m/s)", "Gust (m/s)", "Battery"],
+        *zip(TIMES.tolist(), WIND, WIND, HOURS, strict=True),
+    ]:
+        sheet.append(row)
+    book.save(tmp_path / "mast.xlsx")
+    (wind,) = read_records(tmp_path / "mast.xlsx").wind_speed
+    facts = [wind.sources[0][key] for key in ("sheet", "other_sheets", "lines", "other_columns")]
+    assert facts == ["Mast", ["About"], [3, 98], ["Gust (m/s)", "Battery"]] and "'Old'" in warnings(wind)
