@@ -1,7 +1,9 @@
 """A turbine in the windIO schema of IEA Wind Task 37 and 55: version 1, and both layouts of version 2."""
 
 import math
+import os
 from collections.abc import Iterator
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NamedTuple
 
@@ -18,6 +20,7 @@ from .measures import Reading
 
 _MAX_BYTES = 2**24
 _MAX_DEPTH = 40
+_MAX_FILES = 200
 _POINTS = 50
 _AIR_VISCOSITY_M2_S = 1.48e-5
 _USUAL_TIP_SPEED_M_S = 85  # only to choose among Reynolds numbers
@@ -51,28 +54,68 @@ class WindioTurbine(NamedTuple):
     figures: dict[str, float]  # by the names of `TurbineInputs`
 
 
+@dataclass
+class _Documents:
+    """A file and those that it includes, which must lie in its folder or below. Each is read once, when needed."""
+
+    path: Path
+    reading: Reading
+    roots: dict[Path, yaml.Node | None] = field(default_factory=dict)
+
+    def root(self, path: Path) -> yaml.Node | None:
+        if path not in self.roots:
+            if len(self.roots) >= _MAX_FILES:
+                raise InputError(f"it includes more files than the limit of {_MAX_FILES}")
+            text = decoded(str(path), check_file(path, _MAX_BYTES).read_bytes(), self.reading.encoding)[0].decode()
+            try:
+                depth = 0
+                for event in yaml.parse(text, _LOADER):  # before the parser recurses into it
+                    depth += isinstance(event, yaml.CollectionStartEvent) - isinstance(event, yaml.CollectionEndEvent)
+                    if depth > _MAX_DEPTH:
+                        raise InputError(f"{path.name} is nested deeper than the limit of {_MAX_DEPTH} levels")
+                self.roots[path] = yaml.compose(text, _LOADER)
+            except yaml.YAMLError as error:
+                raise InputError(f"{path.name} is not valid YAML: {' '.join(str(error).split())[:200]}") from None
+            self.reading.files.append(path)
+        return self.roots[path]
+
+    def entry(self, node: yaml.Node | None, where: str, file: Path) -> "_Entry":
+        """The entry for a node of ``file``, with any ``!include`` followed."""
+        for _ in range(_MAX_DEPTH):
+            if not isinstance(node, yaml.ScalarNode) or node.tag != "!include":
+                return _Entry(node, where, file, self)
+            file = Path(os.path.realpath(file.parent / node.value.replace("\\", "/").replace("\0", "")))
+            if not file.is_relative_to(os.path.realpath(self.path.parent)):
+                raise InputError(f"{where} includes {node.value!r}, which is outside its folder; copy it there")
+            node = self.root(file)
+        raise InputError(f"{where}: the files include one another without end")
+
+
 class _Entry(NamedTuple):
     """A part of the file. Nothing is built from it but what is asked for, so aliases cannot blow it up."""
 
     node: yaml.Node | None
-    where: str = ""
+    where: str
+    file: Path
+    documents: _Documents
 
     def __bool__(self) -> bool:
         return self.node is not None and self.node.value not in ("", "null", "~")
 
     def at(self, keys: str) -> "_Entry":
-        node = self.node
+        entry = self
         for key in keys.split("."):
-            pairs = node.value if isinstance(node, yaml.MappingNode) else []
+            pairs = entry.node.value if isinstance(entry.node, yaml.MappingNode) else []
             node = next((value for name, value in pairs if name.value == key), None)
-        return _Entry(node, f"{self.where}.{keys}".lstrip("."))
+            entry = self.documents.entry(node, f"{entry.where}.{key}".lstrip("."), entry.file)
+        return entry
 
     def items(self, most: int = MAX_BLADE_POINTS) -> Iterator["_Entry"]:
         if not isinstance(self.node, yaml.SequenceNode) or not 0 < len(self.node.value) <= most:
             raise InputError(
                 f"{self.where} must be a list of 1 to {most:,} entries" if self else f"it has no {self.where}"
             )
-        return (_Entry(node, f"{self.where}[{index}]") for index, node in enumerate(self.node.value))
+        return (self.documents.entry(node, f"{self.where}[{at}]", self.file) for at, node in enumerate(self.node.value))
 
     def text(self) -> str:
         return self.node.value if isinstance(self.node, yaml.ScalarNode) else ""
@@ -99,16 +142,9 @@ class _Entry(NamedTuple):
 
 def read_windio(path: Path, reading: Reading, hub_radius_m: float | None = None) -> WindioTurbine:
     """Version 1 has angles in rad and speeds in rad/s; version 2 has degrees and rpm."""
-    text = decoded(str(path), check_file(path, _MAX_BYTES).read_bytes(), reading.encoding)[0].decode()
+    documents = _Documents(check_file(path, _MAX_BYTES), reading)
     try:
-        depth = 0
-        for event in yaml.parse(text, _LOADER):  # before the parser recurses into it
-            depth += isinstance(event, yaml.CollectionStartEvent) - isinstance(event, yaml.CollectionEndEvent)
-            if depth > _MAX_DEPTH:
-                raise InputError(f"it is nested deeper than the limit of {_MAX_DEPTH} levels")
-        return _design(_Entry(yaml.compose(text, _LOADER)), path, reading, hub_radius_m)
-    except yaml.YAMLError as error:
-        raise InputError(f"{path}: not valid YAML: {' '.join(str(error).split())[:200]}") from None
+        return _design(documents.entry(documents.root(path), "", path), path, reading, hub_radius_m)
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
 
@@ -130,17 +166,20 @@ def _design(root: _Entry, path: Path, reading: Reading, hub_radius_m: float | No
     chord, twist = shape.at("chord").along(position), shape.at("twist").along(position) * to_deg
     if (np.diff(radius) <= 0).any() or not 0 <= chord.min() <= chord.max() <= 15 or np.abs(twist).max() > 60:
         raise InputError("its blade must lead outwards, with chords up to 15 m and twists up to 60°; check the units")
-    names, listed_at, blends = _airfoil_positions(shape, is_v1)
-    reynolds = np.interp(listed_at, position, chord * radius / radius[-1]) * _USUAL_TIP_SPEED_M_S / _AIR_VISCOSITY_M2_S
     airfoils = {airfoil.at("name").text(): airfoil for airfoil in root.at("airfoils").items()}
+    names, listed_at, blends = _listed_airfoils(shape, is_v1)
+    if unknown := [name for name in names if name not in airfoils]:
+        raise InputError(f"the blade's airfoil {unknown[0]!r} is not among its airfoils")
+    if listed_at is None:
+        listed_at, shares = _by_thickness(shape, position, [airfoils[name] for name in names], blends)
+    else:
+        shares = np.transpose([np.interp(position, listed_at, alone) for alone in np.eye(len(names))])
+    reynolds = np.interp(listed_at, position, chord * radius / radius[-1]) * _USUAL_TIP_SPEED_M_S / _AIR_VISCOSITY_M2_S
     polars = []
     for name, blend, number in zip(names, blends, reynolds, strict=True):
-        if name not in airfoils:
-            raise InputError(f"the blade's airfoil {name!r} is not among its airfoils")
         polars.append(sum(share * _polar(airfoils[name], each, number, to_deg) for each, share in blend.items()))
         if "" in blend and len({polar.at("configuration").text() for polar in airfoils[name].at("polars").items()}) > 1:
             reading.note(path, "where an airfoil has polars of several configurations, the first is used")
-    shares = np.transpose([np.interp(position, listed_at, alone) for alone in np.eye(len(names))])
 
     limits_rpm = (stated.get("rated_speed", 0) * to_rpm, stated.get("max_tip_speed_m_s", 0) / radius[-1] * 30 / math.pi)
     law = None
@@ -159,8 +198,8 @@ def _design(root: _Entry, path: Path, reading: Reading, hub_radius_m: float | No
     return WindioTurbine(root.at("name").text(), points, np.array(polars), law, stated.get("gearbox") or 1, figures)
 
 
-def _airfoil_positions(shape: _Entry, is_v1: bool) -> tuple[list[str], np.ndarray, list[dict[str, float]]]:
-    """The airfoils from root to tip, where they stand, and the weight of each configuration ("" is the first)."""
+def _listed_airfoils(shape: _Entry, is_v1: bool) -> tuple[list[str], np.ndarray | None, list[dict[str, float]]]:
+    """The airfoils, where they stand if all say so, and the weight of each configuration ("" is the first)."""
     if is_v1:
         names = [label.text() for label in shape.at("airfoil_position.labels").items()]
         listed_at = [point.number() for point in shape.at("airfoil_position.grid").items()]
@@ -168,16 +207,34 @@ def _airfoil_positions(shape: _Entry, is_v1: bool) -> tuple[list[str], np.ndarra
     else:
         entries = list(shape.at("airfoils").items())
         names, blends = [entry.at("name").text() for entry in entries], []
-        listed_at = [entry.at("spanwise_position").number() for entry in entries]
+        listed_at = [entry.at("spanwise_position").number() for entry in entries if entry.at("spanwise_position")]
         for entry in entries:
             kinds = [kind.text() for kind in entry.at("configuration").items(10)] if entry.at("configuration") else [""]
             weights = [weight.number() for weight in entry.at("weight").items(10)] if entry.at("weight") else [1.0]
             if len(kinds) != len(weights) or abs(sum(weights) - 1) > 0.01:
                 raise InputError(f"{entry.where} needs a weight for each configuration, and they must add up to 1")
             blends.append(dict(zip(kinds, weights, strict=True)))
+        if len(listed_at) < len(names):
+            return names, None, blends
     if len(names) != len(listed_at) or (np.diff(listed_at) < 0).any():
         raise InputError(f"{shape.where} must list each airfoil with its position, from the root to the tip")
     return names, np.array(listed_at), blends
+
+
+def _by_thickness(
+    shape: _Entry, position: np.ndarray, airfoils: list[_Entry], blends: list[dict[str, float]]
+) -> tuple[np.ndarray, np.ndarray]:
+    """Where each airfoil stands, and its share at each position, from the blade's relative thickness and theirs."""
+    if not shape.at("rthick"):
+        raise InputError(f"{shape.where} needs its rthick, or a spanwise_position for each of its airfoils")
+    blade, own = shape.at("rthick").along(position), np.array([each.at("rthick").number() for each in airfoils])
+    levels, first, level = np.unique(own, return_index=True, return_inverse=True)
+    for airfoil, blend, twin in zip(airfoils, blends, first[level], strict=True):
+        if airfoil.node is not airfoils[twin].node or blend != blends[twin]:
+            cause = f"{shape.where} has two airfoils or configurations as thick as {airfoil.at('name').text()!r}"
+            raise InputError(f"{cause}; give each airfoil its spanwise_position")
+    shares = np.transpose([np.interp(blade, levels, first == at) for at in range(len(own))])
+    return position[np.abs(blade[:, None] - own).argmin(axis=0)], shares
 
 
 def _polar(airfoil: _Entry, configuration: str, reynolds: float, to_deg: float) -> np.ndarray:

@@ -21,7 +21,14 @@ def test_json_has_the_variables_present_and_warnings_go_to_stderr(lee, mast):
 
 def test_text_says_where_each_fact_came_from(lee, mast):
     out = lee("site", "read", mast, *FLAGS).out
-    for fact in ("mean 15.000 m/s", "km/h, from --wind-unit", "UTC (assumed)", "60 min", "1 unreadable", "lines      2 to 3"):
+    for fact in (
+        "mean 15.000 m/s",
+        "km/h, from --wind-unit",
+        "UTC (assumed)",
+        "60 min",
+        "1 unreadable",
+        "lines      2 to 3",
+    ):
         assert fact in out
 
 

@@ -340,6 +340,40 @@ def test_windio_needs_no_other_flag_and_agrees_with_the_same_blade_as_tables(lee
     assert energy_mwh == pytest.approx(from_tables, rel=0.02)
 
 
+def test_windio_places_airfoils_by_thickness_where_it_has_no_positions(lee):
+    design = yaml.safe_load(windio("2.1"))
+    shape, (thin,) = design["components"]["blade"]["outer_shape"], design["airfoils"]
+    design["airfoils"] = [thin | {"rthick": 0.2}, thin | {"name": "thick", "rthick": 0.4}]
+    shape["airfoils"][0] |= {"name": "thick", "configuration": ["rough"]}
+    shape["rthick"] = {"grid": [0, 1], "values": [0.4, 0.2]}
+    Path("t.yaml").write_text(yaml.safe_dump(design))
+    placed = build(lee, "--windio", "t.yaml").json["annual_energy_mwh"]
+    shape["airfoils"] = [{key: each[key] for key in ("name", "configuration")} for each in shape["airfoils"][::-1]]
+    Path("t.yaml").write_text(yaml.safe_dump(design))
+    assert build(lee, "--windio", "t.yaml").json["annual_energy_mwh"] == pytest.approx(placed)
+    design["airfoils"][1]["rthick"] = 0.2
+    Path("t.yaml").write_text(yaml.safe_dump(design))
+    assert "give each airfoil its spanwise_position" in build(lee, "--windio", "t.yaml").err
+
+
+def test_windio_includes_files_from_its_own_folder_only(lee):
+    Path("t.yaml").write_text(windio("2.1"))
+    whole = build(lee, "--windio", "t.yaml").json["annual_energy_mwh"]
+    design = yaml.safe_load(windio("2.1"))
+    Path("mine/parts").mkdir(parents=True)
+    for folder in (".", "mine/parts"):
+        Path(folder, "thin.yaml").write_text(yaml.safe_dump(design["airfoils"][0]))
+    del design["airfoils"]
+    included = "airfoils: !include parts/all.yaml\nmaterials: !include not-needed.yaml\n"
+    Path("mine/t.yaml").write_text(yaml.safe_dump(design) + included)
+    Path("mine/parts/all.yaml").write_text("- !include thin.yaml")
+    assert build(lee, "--windio", "mine/t.yaml").json["annual_energy_mwh"] == whole
+    for name, cause in {"../../thin.yaml": "outside its folder", "lost.yaml": "lost.yaml", "all.yaml": "end"}.items():
+        Path("mine/parts/all.yaml").write_text(f"!include {name}")
+        run = build(lee, "--windio", "mine/t.yaml")
+        assert run.code == 2 and cause in run.err
+
+
 def test_a_flag_wins_over_windio(lee):
     Path("t.yaml").write_text(windio("2.1"))
     assert build(lee, "--windio", "t.yaml", "--hub-height", 99, "--rated-power", 2000).code == 0
