@@ -11,7 +11,7 @@ test: .venv/.installed
 
 # The same tests, with every dependency at the oldest version that pyproject.toml allows.
 test-lowest: .venv-lowest/.installed
-	.venv-lowest/bin/python -m pytest -n 2 --dist loadfile $(ARGS)
+	NUMBA_CACHE_DIR=$(CURDIR)/.venv-lowest/numba .venv-lowest/bin/python -m pytest -n 2 --dist loadfile $(ARGS)
 
 lint: .venv/.installed
 	$(BIN)/ruff check .

@@ -1,8 +1,10 @@
 import json
 import re
+from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
+import numpy as np
 import pytest
 from hypothesis import settings
 
@@ -36,6 +38,22 @@ def lee(capsys):
         return Run(stop.value.code or 0, out, unfolded)
 
     return run
+
+
+@pytest.fixture(scope="session")
+def steady():
+    """A model whose turbine makes 10 MW in any wind, so that its energy can be worked out by hand.
+
+    A station loses 0.03 MW for each level of roughness, and slowing gives up 3 MW for as long as it rains.
+    """
+
+    def build(model):
+        packed = model.packed.copy()
+        packed["clean_mwh"], packed["slowing_mwh"] = 10 / 6, 3 / 6
+        packed["lost_mwh"] = 0.03 / 6 * np.arange(packed["lost_mwh"].shape[2])[:, None]
+        return replace(model, packed=packed)
+
+    return build
 
 
 @pytest.fixture(scope="session")
