@@ -2,6 +2,7 @@
 
 Each blade's true damage and rate are known. Teams, drones and the budget have no limit, nothing is mobilised, a job is
 paid at the season's lowest price of an hour, and the jack-up comes at once and is paid only for its hours of work.
+A blade whose rate changes with its damage or by repair always erodes at the slowest of its rates.
 """
 
 from dataclasses import replace
@@ -36,6 +37,8 @@ def farm_bound(model: FarmModel) -> tuple[float, float]:
         blade["gate_chance"][:, job, 0] = in_season | lifted
 
     spread = {"c1_distribution": "lognormal", "c1_cv": total_spread(model, climate_of(model)), "c2_cv": 0.0}
+    slowest = min(model.section.repaired_rate_factor, 1) * min(model.section.rate_factor_after_incubation, 1)
+    spread["c1"] = model.scenario.coating.c1 / slowest
     scenario = model.scenario.model_copy(update={"coating": model.scenario.coating.model_copy(update=spread)})
     bound, grid_error = plain_bound(replace(model.single, scenario=scenario, packed=packed))
     return model.blades * bound, model.blades * grid_error

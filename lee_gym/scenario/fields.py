@@ -45,6 +45,9 @@ class FarmSection(Fields):
     turbine_spread: float = Field(ge=0, le=2)
     blade_spread: float = Field(ge=0, le=2)
     miss_chance: float = Field(ge=0, le=0.6)  # that a rater gives a neighbouring category
+    rater_bias: float = Field(default=0.0, ge=-1, le=1)  # the mean error in categories; negative is too mild
+    repaired_rate_factor: float = Field(default=1.0, ge=0.01, le=100)  # after a team's repair, over a new blade's rate
+    rate_factor_after_incubation: float = Field(default=1.0, ge=0.01, le=100)  # past incubation_damage, over before
     distance_km: float = Field(ge=0, le=1000)
     season: tuple[_Month, _Month]  # the first and the last month in which teams work
     yearly_budget: Money | None = None  # for all but the jack-up's work
@@ -74,6 +77,12 @@ class FarmSection(Fields):
         """The severities of a running blade at which another job begins. The first is 1."""
         figures = [(job.crew, job.hours, job.cost) for job in self._jobs]
         return [severity for severity in range(1, SEVERITIES - 1) if figures[severity] != figures[severity - 1]]
+
+    @property
+    def miss_chances(self) -> tuple[float, float]:
+        """That a rater is one category too mild, and too harsh."""
+        missed = max(self.miss_chance, abs(self.rater_bias))
+        return (missed - self.rater_bias) / 2, (missed + self.rater_bias) / 2
 
     @property
     def season_months(self) -> int:

@@ -83,7 +83,7 @@ def _live_month(
         cells = scratch.sensed.speed_cell[: limit_rotor(model, level, scratch.sensed)]
         if scratch.dosed_level != level:
             take_doses(tape, month, wind_terms, cells, month.steps, scratch.doses)
-        rough_mwh, steps = wear(model, tape, month, wind_terms, cells, station_terms, scratch.doses, blade)
+        rough_mwh, steps = wear(model, tape, month, wind_terms, cells, station_terms, scratch.doses, blade, 1.0, 1.0)
         # The next policy's blade can use these doses at this level, unless a stop has cut them short.
         scratch.dosed_level, stopped_mwh = level if blade.largest_damage < model.stop_damage else -1, 0.0
         if steps < month.steps:

@@ -34,6 +34,18 @@ def take_doses(
         doses[row] = sum_over_rain(tape, month, wind_terms[row], cells, steps)
 
 
+@inner
+def _grown(model: Any, before: float, gain: float, late_factor: float) -> float:
+    """The damage after a dose that adds ``gain`` at the rate of incubation."""
+    return before + gain + (late_factor - 1) * max(before + gain - max(before, model.incubation_damage), 0.0)
+
+
+@inner
+def _gain_to(model: Any, before: float, after: float, late_factor: float) -> float:
+    """The inverse of :func:`_grown`."""
+    return after - before + (1 / late_factor - 1) * max(after - max(before, model.incubation_damage), 0.0)
+
+
 @borrowing
 def wear(
     model: Any,
@@ -44,24 +56,29 @@ def wear(
     station_terms: np.ndarray,
     doses: np.ndarray,
     blade: Any,
+    surface_factor: float,
+    late_factor: float,
 ) -> tuple[float, int]:
     """Erode a running blade by the month's ``doses``, which a stop cuts short in place.
 
+    Its rate is ``surface_factor`` times its terms', and at a station past incubation ``late_factor`` times that.
     Returns the MWh lost to roughness, and the steps for which the turbine ran.
     """
     last_row, steps, stopping_station = len(wind_terms) - 1, month.steps, -1
     for station in range(model.stations):
-        row = min(station, last_row)
-        if blade.damage[station] + doses[row] * station_terms[station] >= model.stop_damage:
-            dose = (model.stop_damage - blade.damage[station]) / station_terms[station]
+        before, row, term = blade.damage[station], min(station, last_row), station_terms[station] * surface_factor
+        if _grown(model, before, doses[row] * term, late_factor) >= model.stop_damage:
+            dose = _gain_to(model, before, model.stop_damage, late_factor) / term
             steps, stopping_station = steps_to_reach(tape, month, wind_terms[row], cells, dose), station
             take_doses(tape, month, wind_terms, cells, steps - 1, doses)
             doses[row] = dose
 
     rough_mwh = 0.0
     for station in range(model.stations):
-        before, row = blade.damage[station], min(station, last_row)
-        after = model.stop_damage if station == stopping_station else before + doses[row] * station_terms[station]
+        before, row, term = blade.damage[station], min(station, last_row), station_terms[station] * surface_factor
+        after = (
+            model.stop_damage if station == stopping_station else _grown(model, before, doses[row] * term, late_factor)
+        )
         blade.damage[station] = after
         blade.largest_damage = max(blade.largest_damage, after)
         if after <= model.incubation_damage:
@@ -71,7 +88,7 @@ def wear(
             end = steps
             if level < last_level:
                 next_from = model.incubation_damage + (1 - model.incubation_damage) * (level + 0.5) / _TOP_LEVEL
-                dose = (next_from - before) / station_terms[station]
+                dose = _gain_to(model, before, next_from, late_factor) / term
                 end = min(steps_to_reach(tape, month, wind_terms[row], cells, dose), steps)
             if level > 0:
                 lost = model.lost_mwh[station, level]

@@ -41,6 +41,11 @@ def test_the_planner_beats_independent_turbines_and_the_rule_but_not_the_bound(s
     assert 0.4 < farm_bound(model)[0] / total_cost(together).mean() < 0.9
 
 
+def test_the_bound_takes_the_slowest_of_a_blades_rates(small_farm):
+    model = small_farm({"repaired_rate_factor": 0.25, "rate_factor_after_incubation": 3}, coating={"c1": 1e22})
+    assert farm_bound(model)[0] == pytest.approx(farm_bound(small_farm(coating={"c1": 4e22}))[0])
+
+
 def test_the_bound_of_blades_that_never_erode_is_their_ageing(small_farm):
     model = small_farm(coating={"c1": 1e40}, ageing_per_year=0.02, discount_rate=0.05)
     idle = simulate_farm(model, [Yearly(5, last_year=1)], Design(30, 0, "plain"), Workers(1))[0]

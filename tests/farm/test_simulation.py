@@ -75,6 +75,59 @@ def test_raters_who_never_miss_give_the_true_category(calm_farm):
     assert (batch.seen["rated"] == 3).all()
 
 
+@pytest.mark.parametrize(("bias", "shares"), [(-0.2, [0.25, 0.7, 0.05]), (0.5, [0, 0.5, 0.5]), (-1, [1, 0, 0])])
+def test_biased_raters(calm_farm, bias, shares):
+    batch = calm_farm({"turbines": 280, "rater_bias": bias})
+    damage(batch, slice(None), 0.5)
+    batch.orders.inspect[:] = True
+    batch.advance()
+    assert np.bincount(batch.seen["rated"][0], minlength=6)[2:5] / 840 == pytest.approx(shares, abs=0.04)
+
+
+def test_a_repair_changes_the_rate_once_and_a_replacement_restores_it(calm_farm, small_farm):
+    batch = calm_farm({"repaired_rate_factor": 2.5}, repair_damage_sd=0)
+    batch.station_terms[:] = FarmLives(small_farm(), 0, np.arange(1)).station_terms[0, 0]
+
+    def rates_over_an_untouched_blades(repaired):
+        batch.blades["damage"][0, [0, 3, 6, 9]] = 0.05
+        batch.orders.urgency[0, repaired], batch.orders.teams[0] = 1, 4
+        batch.advance()
+        gains = batch.blades["damage"][0, [0, 3, 6, 9], 5] - 0.05
+        return gains[:3] / gains[3]
+
+    assert rates_over_an_untouched_blades([0, 3]) == pytest.approx([2.5, 2.5, 1])
+    batch.blades["largest_damage"][0, 3] = 0.9  # condemned, and replaced two months later
+    assert rates_over_an_untouched_blades([0, 3]) == pytest.approx([2.5, 2.5, 1])
+    batch.advance(), batch.advance()
+    assert rates_over_an_untouched_blades([]) == pytest.approx([2.5, 1, 1])
+
+
+@pytest.mark.parametrize("factor", [3, 0.4])
+def test_the_rate_changes_where_incubation_ends(small_farm, factor):
+    plain, bent = (FarmLives(small_farm({"rate_factor_after_incubation": one}), 1, np.arange(3)) for one in (1, factor))
+    for _ in range(60):
+        plain.advance(), bent.advance()
+    running = ~(
+        plain.seen["category"] + bent.seen["category"] + plain.seen["renewed_age"] + bent.seen["renewed_age"] > 0
+    )
+    running = running.reshape(3, -1, 3).all(axis=2).repeat(3, axis=1)
+    straight = plain.blades["damage"][running]
+    assert (straight > 0.35).sum() > 10
+    assert bent.blades["damage"][running] == pytest.approx(
+        np.where(straight < 0.3, straight, 0.3 + factor * (straight - 0.3))
+    )
+
+
+def test_past_incubation_a_factor_is_a_faster_coating_to_the_stop_and_the_last_euro(small_farm):
+    bent, fast = (FarmLives(small_farm({"rate_factor_after_incubation": one}), 1, np.arange(3)) for one in (3, 1))
+    fast.station_terms[:] *= 3
+    for batch in (bent, fast):
+        batch.blades["damage"] = batch.blades["largest_damage"] = 0.97
+        batch.advance(), batch.advance()
+    assert bent.seen["stopped"].any() and not bent.seen["stopped"].all()
+    assert bent.lives["cost"] == pytest.approx(fast.lives["cost"])
+
+
 def test_a_yearly_rule_keeps_to_its_category_and_its_years(calm_farm):
     batch, rounds = calm_farm({"miss_chance": 0}), []
     damage(batch, 0, 0.3), damage(batch, 1, 0.5)

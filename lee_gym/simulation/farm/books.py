@@ -36,11 +36,12 @@ def true_category(model: Any, blade: Any) -> int:
 
 
 @inlined
-def renew(month: FarmMonth, number: int) -> None:
-    """Leave a blade as a repair does. It keeps its erosion rate."""
+def renew(month: FarmMonth, number: int, repaired: bool) -> None:
+    """Leave a blade as a team's repair does, or else a replacement."""
     model, blade, seen = month.model, month.blades[number], month.seen[number]
     key = stream(blade.key, REPAIR_QUALITY, month.age)
     blade.largest_damage = blade.hours_done = blade.materials_paid = 0.0
+    blade.repaired = repaired
     for station in range(model.stations):
         blade.damage[station] = truncated_normal(bits(key, station), model.repair_damage_mean, model.repair_damage_sd)
         blade.largest_damage = max(blade.largest_damage, blade.damage[station])

@@ -129,14 +129,16 @@ def _work(
     elif job == LOOK:
         condemn(month, number, start_h + hours)
     else:
-        renew(month, number)
+        renew(month, number, True)
 
 
 @borrowing
 def _rate(month: FarmMonth, number: int) -> None:
-    """A rater misses by one category, as often upwards as downwards, but never beyond the scale."""
-    blade, seen, missed = month.blades[number], month.seen[number], month.farm.miss_chance / 2
+    """A rater misses by one category, but never beyond the scale."""
+    blade, seen, missed = month.blades[number], month.seen[number], month.farm.miss_chances
     luck = uniform(stream(blade.key, MEASUREMENT, month.age), 0)
-    seen.rated = min(max(true_category(month.model, blade) - (luck < missed) + (luck > 1 - missed), 1), CATEGORIES)
+    seen.rated = min(
+        max(true_category(month.model, blade) - (luck < missed[0]) + (luck > 1 - missed[1]), 1), CATEGORIES
+    )
     if not seen.condemned:
         seen.category, seen.seen_age = seen.rated, month.age

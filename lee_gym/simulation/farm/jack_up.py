@@ -70,4 +70,4 @@ def send_jack_up(month: FarmMonth, windows: Windows) -> None:
             turbine.stopped_hours = end_h
         else:
             turbine.job_hours += farm.job_hours[job]
-        renew(month, number)
+        renew(month, number, False)

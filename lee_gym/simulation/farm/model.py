@@ -104,7 +104,8 @@ def _windows(section: FarmSection, tape: Tape) -> Windows:
 
 def _pack(farm: Any, section: FarmSection, single: Model) -> None:
     vessel, lift, distance_km = section.vessel, section.jack_up, section.distance_km
-    farm["miss_chance"] = section.miss_chance
+    for habit in ("miss_chances", "repaired_rate_factor", "rate_factor_after_incubation"):
+        farm[habit] = getattr(section, habit)
     farm["first_month"], farm["season_months"] = section.season[0] - 1, section.season_months
     farm["budget"] = np.inf if section.yearly_budget is None else section.yearly_budget
     kinds = (section.drones, section.teams)

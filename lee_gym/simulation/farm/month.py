@@ -110,6 +110,7 @@ def _run_turbines(
 ) -> None:
     """Erode the turbines that run at one level of slowing, and price their lost energy."""
     model, life, weather, first = month.model, month.life, scratch.month, 0
+    late = month.farm.rate_factor_after_incubation
     while first < len(levels) and levels[first] != level:
         first += 1
     if first == len(levels):
@@ -130,7 +131,8 @@ def _run_turbines(
                 was_sound = blade.largest_damage < model.failure_damage
                 for row in range(len(wind_terms)):  # a stop cuts them short in place
                     doses[row] = scratch.doses[row]
-                lost_mwh, ran = wear(model, tape, weather, wind_terms, cells, station_terms[number], doses, blade)
+                terms, surface = station_terms[number], month.farm.repaired_rate_factor if blade.repaired else 1.0
+                lost_mwh, ran = wear(model, tape, weather, wind_terms, cells, terms, doses, blade, surface, late)
                 rough_mwh, steps = rough_mwh + lost_mwh / BLADES, min(steps, ran)
                 month.turbines[turbine].failures += was_sound and blade.largest_damage >= model.failure_damage
                 if blade.largest_damage >= model.stop_damage:

@@ -21,7 +21,9 @@ CREWS = record(count="i8", mobilisation="f8", day_rate="f8", move_h="f8")
 
 # A scenario's farm section, ready for the kernels.
 FARM = record(
-    miss_chance="f8",
+    miss_chances=("f8", 2),  # that a rater is one category too mild, and too harsh
+    repaired_rate_factor="f8",
+    rate_factor_after_incubation="f8",
     first_month="i8",  # of the season and of the budget's year, from 0
     season_months="i8",
     budget="f8",
@@ -75,6 +77,7 @@ BLADE = record(
     key="u8",
     damage=("f8", MAX_STATIONS),
     largest_damage="f8",
+    repaired="?",  # its surface is a team's work
     hours_done="f8",  # of a job that is not finished
     materials_paid="f8",
     condemned_h="f8",
