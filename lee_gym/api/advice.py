@@ -2,16 +2,16 @@
 
 import os
 from pathlib import Path
-from typing import TYPE_CHECKING, Unpack
+from typing import Unpack
 
 from ..errors import InputError
 from ..files.atomic import check_output
 from ..files.frames import TableFiles
-from ..files.table_writer import write_table
 from ..operations.advice import form_advice
 from ..operations.coating_update import describe_fit
 from ..policies.agent import Agent
-from ..present.advice_table import action_text, print_advice
+from ..present.advice import BladeRecords, advice_document
+from ..present.writers import check_document_output
 from ..scenario import ScenarioLike, load_scenario
 from ..scenario.writing import check_not_extended, write_updated_scenario
 from .inputs import (
@@ -25,47 +25,12 @@ from .inputs import (
     read_options,
 )
 from .recommendation import as_agent
-from .result import FilePath, Printed, Result, Rows, check_page_or_table, is_page
+from .result import FilePath, Result, result_of
 
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
-
-_PLOTTED = 30
 _ALONE = (
     "The scenario's farm section is not used here: each repair sails alone, in any month, at the prices of `missions`. "
     "`lee farm plan` keeps to the farm's season, teams and budget."
 )
-
-
-class _AdviceResult(Printed):
-    tables = ("turbines", "blades", "other_damage", "farm_rates")
-
-    def _rows(self, table: str) -> Rows:
-        if table == "blades":
-            return ({"turbine": one["turbine"]} | blade for one in self["turbines"] for blade in one["blades"])
-        left_out = ("blades", "slowing")
-        return (
-            {key: value for key, value in row.items() if key not in left_out}
-            | ({"slowing": row["slowing"]} if row.get("slowing") else {})
-            for row in self[table]
-        )
-
-    def plot(self) -> "Figure":
-        from ..present.plain_plots import interval_figure
-
-        turbines = self["turbines"]
-        points = {
-            f"{one['turbine']}: {action_text(one)}": (one["damage"], one["damage_low"], one["damage_high"])
-            for one in turbines[:_PLOTTED]
-        }
-        which = f"the {_PLOTTED} most urgent of {len(turbines):,}" if len(turbines) > _PLOTTED else "most urgent first"
-        label = "Damage of the worst blade, with its 90 % interval"
-        return interval_figure(points, label, f"Advice for {self['as_of']}, {which}", (0, 1))
-
-    def _print(self) -> None:
-        print_advice(self)
-        if "coating_fit" in self:
-            print(f"\n{describe_fit(self['coating_fit'])}")
 
 
 def advise(
@@ -117,7 +82,7 @@ def advise(
     with TableFiles() as files:
         paths, options, records = files.many("logs", logs), log_options(files, reading), files.many("weather", weather)
         settings, inputs = load_scenario(scenario), [*log_inputs(paths, options), *records, scale]
-        check_page_or_table(out, *inputs, scenario)
+        check_document_output(out, *inputs, scenario)
         if update_scenario is not None:
             check_not_extended(check_output(Path(update_scenario), *inputs, suffixes=(".yaml", ".yml")), scenario)
         shared = {"date_order": options.date_order, "encoding": options.encoding}
@@ -134,16 +99,15 @@ def advise(
     if settings.farm:
         advice.summary["assumptions"].append(_ALONE)
     fit = None if update_scenario is None else advice.fitted_coating()
-    if out is not None and is_page(out):
-        from ..present.advice_page import write_advice_page
-
-        write_advice_page(advice, Path(out), [*paths, *options.repairs])
-    elif out is not None:
-        write_table(Path(out), advice.columns())
+    standings = [{blade.place: blade.standing for blade in turbine.blades} for turbine in advice.turbines]
+    names = [Path(str(log)).name for log in (*paths, *options.repairs)]
+    drawn = BladeRecords(standings, advice.beliefs.damage, settings.failure_damage, names)
+    result = result_of(advice.summary | ({"coating_fit": fit.summary} if fit else {}), advice_document, drawn)
+    result._written(out)
     if update_scenario is not None and fit:
         comment = f"Written by `lee advise --update-scenario`, as of {advice.summary['as_of']}.\n"
         comment += describe_fit(fit.summary)
         write_updated_scenario(
             Path(update_scenario), scenario, settings, {"coating": fit.coating.model_dump()}, comment
         )
-    return _AdviceResult(advice.summary | ({"coating_fit": fit.summary} if fit else {}))._warned()
+    return result._warned()

@@ -9,38 +9,23 @@ from typing import TYPE_CHECKING, Unpack
 from ..evaluation.farm_study import study_farm
 from ..files.atomic import check_output, write_atomically
 from ..files.frames import TableFiles
-from ..files.table_writer import check_table_output, write_sheets, write_table
+from ..files.table_writer import check_table_output, write_table
 from ..operations.season_plan import plan_season
 from ..present.farm_table import print_farm_comparison
-from ..present.plan_tables import plan_rows, print_plan, sheets
+from ..present.plan import plan_document
+from ..present.writers import check_document_output
 from ..scenario import ScenarioLike, load_farm
 from .comparison import Comparison
 from .inputs import LogKeywords, MonthLike, TablesLike, date_flag, log_inputs, log_options
-from .result import FilePath, Printed, Result, Rows, check_page_or_table, is_page
+from .result import FilePath, Result, result_of
 
 if TYPE_CHECKING:
-    from matplotlib.figure import Figure
+    pass
 
 
 class _FarmComparison(Comparison):
     def _print(self) -> None:
         print_farm_comparison(self)
-
-
-class _SeasonPlan(Printed):
-    tables = ("blades", "months", "budgets", "other_damage")
-
-    def _rows(self, table: str) -> Rows:
-        rows = plan_rows(self)[table.replace("_", " ")]
-        return [{"turbine": row["turbine"]} | row for row in rows] if table == "blades" else rows
-
-    def plot(self) -> "Figure":
-        from ..present.farm_pages import against_budget
-
-        return against_budget(self, "expected_failures")
-
-    def _print(self) -> None:
-        print_plan(self)
 
 
 def compare_farm(
@@ -148,16 +133,10 @@ def plan_farm(
     """
     with TableFiles() as files:
         paths, options = files.many("logs", logs), log_options(files, reading)
-        check_page_or_table(out, *log_inputs(paths, options), scale, scenario)
+        check_document_output(out, *log_inputs(paths, options), scale, scenario)
         plan = plan_season(
             paths, load_farm(scenario), start=date_flag(start), budget=budget, teams=teams, seed=seed,
             as_of=date_flag(as_of), scale=scale, options=options, records_from=date_flag(records_from),
             unlisted=unlisted, learn_rate=learn_rate,
         )  # fmt: skip
-    if out is not None and is_page(out):
-        from ..present.farm_pages import plan_page
-
-        write_atomically(Path(out), plan_page(plan))
-    elif out is not None:
-        write_sheets(Path(out), sheets(plan), "blades")
-    return _SeasonPlan(plan)._warned()
+    return result_of(plan, plan_document)._written(out)._warned()

@@ -70,7 +70,7 @@ class Result(dict[str, Any]):
         Args:
             path: its suffix says which.
         """
-        check_document_output(Path(path))
+        check_document_output(path)
         write_document(self.document(), Path(path))
 
     def to_frame(self, table: str | None = None) -> "pd.DataFrame":
@@ -144,15 +144,6 @@ def issue_warnings(messages: Iterable[str], depth: int = 1) -> None:
 def check_plot(path: FilePath | None, *inputs: Any) -> None:
     if path is not None:
         check_output(Path(path), *inputs, suffixes=(".png", ".svg", ".pdf"))
-
-
-def check_page_or_table(path: FilePath | None, *inputs: Any) -> None:
-    if path is not None:
-        check_document_output(Path(path), *inputs)
-
-
-def is_page(path: FilePath) -> bool:
-    return Path(path).suffix.lower() in (".html", ".htm")
 
 
 class Printed(Result):

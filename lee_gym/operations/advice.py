@@ -41,33 +41,6 @@ class Advice:
         """The coating that explains the log, for ``--update-scenario``."""
         return fit_fleet_coating(self.beliefs, self.planning)
 
-    def columns(self) -> dict[str, list[Any]]:
-        """A table with one row for each turbine, and its blades side by side."""
-        turbines = self.summary["turbines"]
-        columns = {key: [advice[key] for advice in turbines] for key in _RELEASED_COLUMNS}
-        columns |= {
-            key: [advice[key] for advice in turbines] for key in turbines[0] if key not in ("blades", "slowing")
-        }
-        for key in next((advice["slowing"] for advice in turbines if advice["slowing"]), ()):
-            columns[f"slowing_{key}"] = [advice["slowing"] and advice["slowing"][key] for advice in turbines]
-        columns["currency"] = [self.summary["currency"]] * len(turbines)
-        for place in range(len(turbines[0]["blades"])):
-            for key in ("blade", "action", "stop_advised", "damage", "pof_12_months", "last_finding_logged"):
-                name = f"blade_{place + 1}" + ("" if key == "blade" else f"_{key}")
-                columns[name] = [advice["blades"][place][key] for advice in turbines]
-        others: dict[str, list[str]] = {}
-        for found in self.summary["other_damage"]:
-            parts = (found[key] for key in ("type", "category", "blade", "date", "status"))
-            others.setdefault(found["turbine"], []).append(", ".join(filter(None, parts)))
-        return columns | {"other_damage": ["; ".join(others.get(advice["turbine"], [])) or None for advice in turbines]}
-
-
-_RELEASED_COLUMNS = (
-    "turbine", "action", "repair_due", "damage", "damage_low", "damage_high", "rate", "rate_low", "rate_high",
-    "pof_12_months", "cost_of_waiting_gbp", "surprise", "adviser", "age_months", "last_finding", "last_finding_month",
-    "last_repair_month", "reason",
-)  # fmt: skip
-
 
 def month_named(flag: str, text: str, date_order: str | None = None) -> int:
     """The month that a flag names, counted from January 1970."""

@@ -80,7 +80,6 @@ class Reason(NamedTuple):
     name: Label
     action: Label
     text: str
-    facts: Mapping[str, str]  # only on a page
     printed: bool = True  # in a terminal too
 
 

@@ -1,6 +1,7 @@
 """Any document as terminal text, as an HTML page that needs no other file, script or network, or as a workbook."""
 
 from collections.abc import Iterable, Iterator, Mapping
+from os import PathLike
 from pathlib import Path
 from typing import Any
 
@@ -15,10 +16,10 @@ _PAGES, _TABLES = (".html", ".htm"), (".csv", ".xlsx")
 _INTERVALS = ("_ci", "_interval_m")
 
 
-def check_document_output(path: str | Path, *inputs: object) -> None:
+def check_document_output(path: str | PathLike[str] | None, *inputs: object) -> None:
     """Refuse, before any long work, what :func:`write_document` could not write or what would replace an input."""
-    if check_output(path, *inputs, suffixes=_PAGES + _TABLES).suffix.lower() in _TABLES:
-        check_table_output(path)
+    if path is not None and check_output(Path(path), *inputs, suffixes=_PAGES + _TABLES).suffix.lower() in _TABLES:
+        check_table_output(Path(path))
 
 
 def write_document(document: Document, path: str | Path) -> None:

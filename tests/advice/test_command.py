@@ -15,7 +15,7 @@ def test_the_example_log_puts_the_hail_first(lee):
     example = Path(__file__).parents[2] / "examples" / "fleet-log-simulated.csv"
     run = lee("advise", example, "--scenario", "cs1", "--as-of", "2026-09")
     assert (run.code, run.err) == (0, "")
-    assert run.out.splitlines()[4].split()[:3] == ["A04", "repair", "0.62"]
+    assert run.out.splitlines()[7].split()[:3] == ["A04", "repair", "0.62"]
     assert "Surprise in 2026-08: a finding of 0.62" in run.out
 
 

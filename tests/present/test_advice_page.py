@@ -1,7 +1,7 @@
 from html.parser import HTMLParser
 from pathlib import Path
 
-from lee_gym.present import advice_page
+from lee_gym.present import advice
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
 
@@ -36,7 +36,7 @@ def test_the_page_draws_every_blade_and_the_terminal_fits(lee, tmp_path, monkeyp
 
 
 def test_a_users_text_stays_text_and_a_large_farm_is_cut_short(lee, tmp_path, monkeypatch):
-    monkeypatch.setattr(advice_page, "MAX_CHARTED", 1)
+    monkeypatch.setattr(advice, "MAX_CHARTED", 1)
     rows = ["<u>x,<s>,2026-06,<script>,<q>", "<u>x,<s>,2026-06,erosion,5", "=1+1,A,2026-06,erosion,1"]
     (log := tmp_path / "<em>.csv").write_text("\n".join(["turbine,blade,date,damage type,category", *rows]))
     assert lee("advise", log, "--commissioned", "2020-01", "--as-of", "2026-06", "--out", tmp_path / "a.html").code == 0

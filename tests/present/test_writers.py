@@ -26,7 +26,7 @@ def every_block(text):
         d.Heading(text), text, d.Note(text), d.Items(text, [text]), d.Facts(text, {text: text}),
         d.Code(text, text, text),
         d.TextTable([text] * 3, [[label, text, f"{text} ± {text}"]] * 2, text, [text], left=2, unfolded=1),
-        d.Reasons(text, [d.Reason(label, d.Label(text, text), text, {text: text})]),
+        d.Reasons(text, [d.Reason(label, d.Label(text, text), text)]),
         d.Plots([d.Plot(label, figure, text, [label])]), d.Tiles([(label, [(text, 0.5)])]),
         d.Card(label, label, [d.Sketch(text, "<svg></svg>", text, [(text, text)])]), d.Detail(lambda: [text]),
     ]  # fmt: skip
