@@ -15,7 +15,7 @@ from threadpoolctl import threadpool_limits
 from lee_gym.errors import InputError
 from lee_gym.evaluation.simulate import usable_cores
 from lee_gym.files.yaml_files import read_yaml, validated
-from lee_gym.present.comparison_table import print_comparison
+from lee_gym.present.comparison import print_comparison
 from lee_gym.scenario import load_scenario
 from lee_gym.terminal import warn
 

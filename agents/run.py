@@ -10,12 +10,12 @@ from typing import Any
 import torch
 from rich.progress import MofNCompleteColumn, Progress
 
+from lee_gym.api.comparison import report_study
 from lee_gym.errors import InputError
 from lee_gym.evaluation.compare import plan_study
 from lee_gym.evaluation.naming import SOLVED_NAMES, load_policy
 from lee_gym.files.yaml_files import write_yaml
 from lee_gym.policies.agent import load_agent, save_agent
-from lee_gym.present.page import write_study_page
 from lee_gym.scenario import Scenario
 from lee_gym.terminal import progress_console, warn
 
@@ -113,6 +113,6 @@ def _evaluate(trainer: Trainer, folder: Path) -> dict[str, Any]:
     policies = {"dqn": load_agent(folder / AGENT_FILE)} | {name: name for name in settings.policies}
     study = plan_study(policies, trainer.model.scenario, settings.lifetimes, settings.seed, threads=trainer.threads)
     arguments = [str(folder / AGENT_FILE), *settings.policies, "--scenario", config.scenario]
-    summary = write_study_page(study, folder / REPORT_FILE, arguments=arguments)
+    summary = report_study(study, folder / REPORT_FILE, arguments)
     training = {"gamma": config.gamma, "seed": config.seed, "months": trainer.months, "seconds": trainer.seconds}
     return summary | {"training": training | {"selected": trainer.selected}}

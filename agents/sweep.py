@@ -77,7 +77,7 @@ class Sweep(Callback):
 
     def finish(self) -> None:
         """Print and save the ranking of the jobs that have finished, and name the others."""
-        from lee_gym.present.comparison_table import print_comparison
+        from lee_gym.present.comparison import print_comparison
 
         tables, unfinished = rank_jobs(self.jobs)
         for table in tables:

@@ -17,7 +17,7 @@ from lee_gym.evaluation.sampling import Design
 from lee_gym.operations.advice import month_named
 from lee_gym.operations.season_plan import plan_season
 from lee_gym.policies.farm import Yearly, make_planner
-from lee_gym.present.farm_table import print_farm_comparison
+from lee_gym.present.comparison import print_comparison
 from lee_gym.simulation.farm.model import build_farm
 from lee_gym.simulation.records import total_cost
 from made_up.farm import FarmHabits
@@ -40,7 +40,7 @@ def results(name: str, site: str | None, lifetimes: int) -> None:
         "north-sea", name=name, **VARIANTS[name], **({"site": site} if name == "resampled" else {})
     )
     found = study_farm(["yearly-best", "independent", "planner"], scenario, lifetimes, threads=1)
-    print_farm_comparison(found.summary)
+    print_comparison(found.summary)
     ratio = found.design.sample().ratio(total_cost(found.totals[2]), total_cost(found.totals[1]))
     print(f"planner: {100 * ratio.value:.1f} ± {196 * ratio.se:.1f} % of independent\n", flush=True)
 

@@ -5,8 +5,8 @@ import json
 from pathlib import Path
 
 from lee_gym.errors import InputError
-from lee_gym.present.headline import headline_figure
-from lee_gym.present.style import save_figure
+from lee_gym.present.figures import save_figure
+from lee_gym.present.policy_plots import headline_figure
 
 
 def main() -> None:

@@ -1,42 +1,24 @@
 """Compare one turbine's policies."""
 
 import os
+import shlex
+from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING
 
-import yaml
-
-from ..evaluation.compare import Policies, plan_study
+from ..errors import check_number
+from ..evaluation.compare import Policies, Study, plan_study
 from ..evaluation.pareto import cheapest_within, pareto_front
+from ..evaluation.traces import Traces
 from ..evaluation.workers import Workers
-from ..present.comparison_table import print_comparison
+from ..files.atomic import check_output
+from ..present.comparison import comparison_document
+from ..present.report import Simulated, report_document, write_lives
 from ..scenario import ScenarioLike
-from .result import FilePath, Printed, Result
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
+from .result import FilePath, Result, result_of
 
 
-class Comparison(Printed):
-    tables = ("policies",)
-
-    def plot(self) -> "Figure":
-        from ..present.headline import headline_figure
-
-        return headline_figure([self])
-
-    def _print(self) -> None:
-        print_comparison(self)
-        if self.get("max_pof") is not None:
-            from ..present.findings import choice
-            from ..present.looks import policy_looks
-
-            print(choice(self, policy_looks(self), self["max_pof"]))
-
-
-# PyYAML writes a subclass of dict as a Python object, or refuses it. A comparison must pass wherever a dict does.
-for _dumper in {yaml.SafeDumper, yaml.Dumper, getattr(yaml, "CSafeDumper", yaml.SafeDumper)}:
-    _dumper.add_multi_representer(Result, yaml.SafeDumper.represent_dict)
+class Comparison(Result):
+    _describe = staticmethod(comparison_document)
 
 
 def evaluate(
@@ -122,18 +104,51 @@ def write_report(
         >>> lee_gym.write_report(["tbr-4", "tbr-14"], lifetimes=100, out="report.html", max_pof=0.1)["choice"]
         'tbr-4'
     """
-    from ..present.page import check_request, write_study_page
-
-    given = list(policies) if isinstance(policies, list | tuple) else [policies]
-    page, lives = Path(out), None if lives_csv is None else Path(lives_csv)
-    check_request(page, max_pof, lives, scenario, baseline, *given)
+    inputs = [scenario, baseline, *(policies if isinstance(policies, list | tuple) else [policies])]
+    if max_pof is not None:
+        check_number("--max-pof, a probability,", max_pof, 0, 1)
+    check_output(Path(out), *inputs, suffixes=(".html", ".htm"))
+    if lives_csv is not None:
+        check_output(Path(lives_csv), *inputs, suffixes=(".csv",))
     study = plan_study(policies, scenario, lifetimes, seed, sampling=sampling, baseline=baseline, threads=threads)
-    named = str(scenario) if isinstance(scenario, str | os.PathLike) else "THE_SCENARIO_BELOW.yaml"
-    summary = write_study_page(
-        study, page, max_pof=max_pof, lives_csv=lives, arguments=[*study.names, "--scenario", named], progress=progress
-    )
-    chosen = cheapest_within(summary["policies"], max_pof)
-    front = [study.names[index] for index in pareto_front(summary["policies"])]
-    return Comparison(
-        summary, pareto_front=front, max_pof=max_pof, choice=None if chosen is None else study.names[chosen]
-    )
+    arguments = [*study.names, "--scenario", scenario_argument(scenario)]
+    result = report_study(study, out, arguments, max_pof=max_pof, lives_csv=lives_csv, progress=progress)
+    chosen = cheapest_within(result["policies"], max_pof)
+    front = [study.names[index] for index in pareto_front(result["policies"])]
+    result.update(pareto_front=front, max_pof=max_pof, choice=None if chosen is None else study.names[chosen])
+    return result
+
+
+def report_study(
+    study: Study,
+    out: FilePath,
+    arguments: Sequence[str] = (),
+    *,
+    max_pof: float | None = None,
+    lives_csv: FilePath | None = None,
+    progress: bool = True,
+) -> Result:
+    """Run a study and write its page. ``arguments`` name the policies and the scenario in the command that it shows."""
+    scenario, design, sample = study.model.scenario, study.design, study.design.sample()
+    traces = Traces(scenario, len(study.policies), sample.weights)
+    flags = {
+        "lifetimes": design.lifetimes,
+        "seed": design.seed,
+        "sampling": design.sampling,
+        "baseline": study.baseline,
+    }
+    command = command_line(["report", *arguments], flags | {"max-pof": max_pof})
+    lives = Simulated(scenario, sample, study.run(traces, progress), command, traces, max_pof)
+    result = result_of(study.summary(lives.totals), report_document, lives)._written(out)
+    if lives_csv is not None:
+        write_lives(Path(lives_csv), study.names, lives)
+    return result
+
+
+def scenario_argument(scenario: ScenarioLike) -> str:
+    return str(scenario) if isinstance(scenario, str | os.PathLike) else "THE_SCENARIO_BELOW.yaml"
+
+
+def command_line(words: Sequence[str], flags: Mapping[str, object]) -> str:
+    given = [word for flag, value in flags.items() if value is not None for word in (f"--{flag}", str(value))]
+    return shlex.join(["lee", *words, *given])

@@ -1,31 +1,21 @@
 """Compare a whole farm's policies, and plan its next season."""
 
-import os
-import shlex
 from collections.abc import Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Unpack
+from typing import Unpack
 
 from ..evaluation.farm_study import study_farm
-from ..files.atomic import check_output, write_atomically
+from ..files.atomic import check_output
 from ..files.frames import TableFiles
 from ..files.table_writer import check_table_output, write_table
 from ..operations.season_plan import plan_season
-from ..present.farm_table import print_farm_comparison
 from ..present.plan import plan_document
+from ..present.report import Simulated, report_document
 from ..present.writers import check_document_output
 from ..scenario import ScenarioLike, load_farm
-from .comparison import Comparison
+from .comparison import command_line, scenario_argument
 from .inputs import LogKeywords, MonthLike, TablesLike, date_flag, log_inputs, log_options
 from .result import FilePath, Result, result_of
-
-if TYPE_CHECKING:
-    pass
-
-
-class _FarmComparison(Comparison):
-    def _print(self) -> None:
-        print_farm_comparison(self)
 
 
 def compare_farm(
@@ -77,14 +67,10 @@ def compare_farm(
     )  # fmt: skip
     if events is not None:
         write_table(Path(events), comparison.event_columns())
-    if out is not None:
-        from ..present.farm_pages import comparison_page
-
-        named = scenario if isinstance(scenario, str | os.PathLike) else "THE_SCENARIO_BELOW.yaml"
-        flags = {"scenario": named, "lifetimes": lifetimes, "seed": seed, "sampling": sampling, "baseline": baseline}
-        words = [word for flag, value in flags.items() if value is not None for word in (f"--{flag}", str(value))]
-        write_atomically(Path(out), comparison_page(comparison, shlex.join(["lee", "farm", "compare", *names, *words])))
-    return _FarmComparison(comparison.summary)
+    flags = {"lifetimes": lifetimes, "seed": seed, "sampling": sampling, "baseline": baseline}
+    command = command_line(["farm", "compare", *names, "--scenario", scenario_argument(scenario)], flags)
+    lives = Simulated(comparison.model.scenario, comparison.design.sample(), comparison.totals, command)
+    return result_of(comparison.summary, report_document, lives)._written(out)
 
 
 def plan_farm(

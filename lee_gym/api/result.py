@@ -10,6 +10,8 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
 
+import yaml
+
 from ..errors import InputError, InputWarning
 from ..files.atomic import check_output
 from ..present.document import Code, Document
@@ -126,6 +128,11 @@ class Result(dict[str, Any]):
         if (hidden := len(lines) - _FIRST_LINES - _LAST_LINES) > 1:
             lines[_FIRST_LINES:-_LAST_LINES] = [f"... {hidden:,} more lines, which print() shows ..."]
         return "\n".join(lines)
+
+
+# PyYAML writes a subclass of dict as a Python object, or refuses it. A result must pass wherever a dict does.
+for _dumper in {yaml.SafeDumper, yaml.Dumper, getattr(yaml, "CSafeDumper", yaml.SafeDumper)}:
+    _dumper.add_multi_representer(Result, yaml.SafeDumper.represent_dict)
 
 
 def result_of(answer: Mapping[str, Any], describe: Describe, *evidence: Any) -> Result:

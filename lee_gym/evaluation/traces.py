@@ -30,6 +30,8 @@ def _shares(parts: np.ndarray, wholes: np.ndarray) -> np.ndarray:
 class Traces:
     """A watcher for :func:`simulate`. Every result is weighted by life and has the policies on its first axis."""
 
+    _lock = Lock()  # on the class, so that a result that holds traces can be pickled
+
     def __init__(self, scenario: Scenario, policies: int, weights: np.ndarray) -> None:
         def tally(*shape: int) -> np.ndarray:
             return np.zeros((policies, *shape), np.int64)
@@ -37,7 +39,6 @@ class Traces:
         self._scenario = scenario
         self._weights = np.rint(weights * _UNIT).astype(np.int64)
         self._total = int(self._weights.sum())
-        self._lock = Lock()
         months, damage_cells, rate_cells = scenario.life_months, len(DAMAGE_EDGES) - 1, len(RATE_EDGES) - 1
         self._estimates = tally(months, BAND_STEPS + 1)
         self._true_damage, self._first_failures, self._attempts = tally(months), tally(months), tally(months)

@@ -13,7 +13,7 @@ from ..cracks.markov import RemainingLife
 from ..cracks.next_inspection import CrackForecast
 from ..cracks.strategies import FixedInterval, RiskBased
 from ..cracks.study import StrategySearch, mean_of
-from .style import COLOURS, new_figure, plain_text
+from .figures import COLOURS, new_figure, plain_text
 
 _LABEL_LENGTH = 40
 

@@ -5,7 +5,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from ..evaluation.forecast import Forecast
-from .style import COLOURS, new_figure, plain_text
+from .figures import COLOURS, new_figure, plain_text
 
 
 def forecast_figure(forecast: Forecast, title: str) -> Figure:

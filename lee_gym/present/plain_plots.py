@@ -8,8 +8,7 @@ from matplotlib.figure import Figure
 
 from ..terminal import printable
 from ..units import MONTH_NAMES, WIND_BIN_M_S
-from .panels import INK, label_ticks
-from .style import COLOURS, new_figure, plain_text
+from .figures import COLOURS, INK, label_ticks, new_figure, plain_text
 
 if TYPE_CHECKING:
     from ..blade.coating_fit import CoatingFit

@@ -9,7 +9,7 @@ from ..units import MONTH_NAMES, STEPS_PER_DAY, STEPS_PER_HOUR, WIND_BIN_M_S
 from ..weather import site_statistics
 from ..weather.site_fit import SiteFit
 from ..weather.wind_chain import BIN_CENTRES_M_S
-from .style import new_figure
+from .figures import new_figure
 
 _RECORDS: dict[str, Any] = {"label": "records", "marker": "o", "markersize": 4, "linestyle": "none", "zorder": 3}
 _MONTHLY = {

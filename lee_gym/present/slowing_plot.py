@@ -5,8 +5,7 @@ from typing import Any
 import numpy as np
 from matplotlib.figure import Figure
 
-from .panels import label_ticks
-from .style import COLOURS, new_figure, plain_text
+from .figures import COLOURS, label_ticks, new_figure, plain_text
 
 
 def slowing_figure(summary: dict[str, Any], table: dict[str, np.ndarray] | None) -> Figure:

@@ -8,7 +8,6 @@ import pytest
 from lee_agents.folder import read_evaluation, write_evaluation
 from lee_gym.api.comparison import Comparison
 from lee_gym.errors import InputError
-from lee_gym.present.comparison_table import comparison_table, print_footnotes
 
 STORED = Path(__file__).parents[1] / "stored"
 RELEASED = STORED / "evaluation-0.1.0.json"
@@ -62,8 +61,7 @@ def test_damage_to_any_value_is_harmless_or_refused_by_name(tmp_path):
                 assert f"again): {[*parents, key][0]}" in str(error)
                 refused += 1
             else:
-                assert "nan" not in " ".join(sum(comparison_table(read)[1], []))
-                print_footnotes(read, "")
+                assert "nan" not in str(Comparison(read))
     assert refused > 200
 
 

@@ -52,7 +52,7 @@ def test_compare_has_the_keys_of_evaluate_a_log_that_adds_up_and_a_page(lee, fil
     assert log.to_dict() == pytest.approx({row["name"]: row["mean"] for row in farm["policies"]})
     assert [row["counts"]["inspections"] for row in farm["policies"]] == [9 * 12, 5 * 12]
     assert "Approximate bound (true damage and rate known)" in lee("farm", "compare", "yearly-2", *common).out
-    assert page.read_text().count("data:image/svg") == 4
+    assert page.read_text().count("data:image/svg") == 5
 
 
 def test_tuning_finds_the_least_cost_of_a_known_landscape(small_farm, monkeypatch):

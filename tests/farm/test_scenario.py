@@ -1,7 +1,7 @@
 import pytest
 
 from lee_gym import InputError, load_scenario
-from lee_gym.present.page import scenario_yaml
+from lee_gym.scenario import scenario_yaml
 from lee_gym.simulation.farm.model import build_farm
 
 

@@ -12,15 +12,15 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.text import Text
 
 from lee_gym import load_scenario
+from lee_gym.api.comparison import report_study
 from lee_gym.evaluation.compare import plan_study
 from lee_gym.evaluation.metrics import Sample
 from lee_gym.evaluation.simulate import TOTALS
 from lee_gym.evaluation.traces import Traces
-from lee_gym.present import cost_plots, findings
-from lee_gym.present.headline import headline_figure
-from lee_gym.present.looks import policy_looks, short_labels
-from lee_gym.present.page import draw_figures, write_study_page
-from lee_gym.present.panels import page_style
+from lee_gym.present import policy_plots, report
+from lee_gym.present.canvas import page_style
+from lee_gym.present.document import Plots
+from lee_gym.present.policy_plots import headline_figure, policy_looks, short_labels
 
 ODD_NAMES = ["<script>alert(1)</script>", "$\\broken{$ & \x01 風車", "=1+1"]
 
@@ -74,10 +74,10 @@ def test_the_command_writes_what_it_prints_and_the_page_reproduces_itself(lee, s
 
 def test_names_stay_text_and_the_page_needs_nothing_else(scenario_file, tmp_path):
     study = plan_study(dict.fromkeys(ODD_NAMES, "ac-0.3"), scenario_file, 40)
-    write_study_page(study, tmp_path / "r.html", max_pof=1, lives_csv=tmp_path / "lives.csv")
+    report_study(study, tmp_path / "r.html", max_pof=1, lives_csv=tmp_path / "lives.csv")
     page = (tmp_path / "r.html").read_text("utf-8")
     assert "<script" not in page and "<i>" not in page and "&lt;script&gt;alert(1)" in page
-    addresses = re.findall(r'(?:src|href)="([^"]*)"', page)
+    addresses = re.findall(r'(?:src|href)="([^"#][^"]*)"', page)
     assert all(address.startswith("data:") for address in addresses) and "url(" not in page
     drawings = [ElementTree.fromstring(base64.b64decode(address.split(",")[1])) for address in addresses[1:]]
     assert len(drawings) == 14 + 2 * len(ODD_NAMES)
@@ -87,7 +87,7 @@ def test_names_stay_text_and_the_page_needs_nothing_else(scenario_file, tmp_path
 
 @pytest.mark.filterwarnings("error")
 def test_one_life_of_one_month_that_costs_nothing(tmp_path):
-    write_study_page(plan_study("ac-0.3", load_scenario("cs1", life_months=1), 1), tmp_path / "r.html", max_pof=0.1)
+    report_study(plan_study("ac-0.3", load_scenario("cs1", life_months=1), 1), tmp_path / "r.html", max_pof=0.1)
     text = re.sub('src="[^"]*"', "", (tmp_path / "r.html").read_text("utf-8"))
     assert "ac-0.3 has a mean lifetime cost of £0" in text
     assert not re.search(r"\b(nan|None|inf)\b", text)
@@ -142,10 +142,11 @@ def drawn_text(figure):
 
 
 def test_no_text_overlaps_or_leaves_its_figure(crowd):
-    summary, totals, weights, traces = crowd
+    summary, totals, _, traces = crowd
+    lives = report.Simulated(load_scenario(), Sample.plain(60), totals, "", traces, 0.02)
+    grids = [block for block in report.report_document(summary, lives).blocks[-1].build() if isinstance(block, Plots)]
     with page_style():
-        figures = draw_figures(summary, policy_looks(summary, 0.02), totals, weights, traces, 0.02)
-        figures = {name: figure for name, figure in figures.items() if not re.search(r"-[1-9]", name)}
+        figures = {plot.draw: plot.draw() for grid in grids for plot in grid.plots[: 1 if grid.small else None]}
         for name, figure in (figures | {"headline": headline_figure([summary, summary])}).items():
             boxes, frame = drawn_text(figure), figure.bbox.padded(1)
             assert len(boxes) >= 6 and figure.axes[0].get_xlabel(), name
@@ -156,10 +157,10 @@ def test_no_text_overlaps_or_leaves_its_figure(crowd):
 def test_boxes_and_histograms_are_weighted(crowd):
     totals, weights = np.zeros((1, 3), TOTALS), np.array([0.8, 0.17, 0.03])
     totals["cost_aero"] = [1e3, 1e4, 1e7]
-    spread = cost_plots.Spread.of(totals["cost_aero"][0], weights)
+    spread = policy_plots.Spread.of(totals["cost_aero"][0], weights)
     assert list(spread.box) == [1e3, 1e3, 1e3, 1e3, 1e4] and spread.exceeded[-1] == 1e7
     look = next(look for look in policy_looks(crowd[0]) if look.index == 0)
-    heights = cost_plots.cost_histogram([look], [spread], totals, weights, "GBP").axes[0].patches[0].get_data().values
+    heights = policy_plots.cost_histogram([look], [spread], totals, weights, "GBP").axes[0].patches[0].get_data().values
     assert heights[heights > 0] == pytest.approx([80, 17, 3])
 
 
@@ -170,9 +171,9 @@ def test_the_sentences_own_up_to_doubt():
     ]
     summary, totals = {"policies": rows, "currency": "GBP"}, np.zeros((2, 4), TOTALS)
     looks = policy_looks(summary)
-    assert re.search("is a: £100.*reaches above the limit", findings.choice(summary, looks, 0.05))
-    assert findings.choice(summary, looks, 0.02).endswith("is b: £110 at 1\xa0%.")
+    assert re.search("is a: £100.*reaches above the limit", report.choice(summary, looks, 0.05))
+    assert report.choice(summary, looks, 0.02).endswith("is b: £110 at 1 %.")
     totals["cost_aero"] = [[100] * 4, [80, 140, 80, 140]]  # the gap is 10, and its error 30 / √3
-    assert re.search("£10 more.*−£23.9 to £43.9.*do not tell", findings.lead(looks, totals, Sample.plain(4), "GBP"))
+    assert re.search("£10 more.*−£23.9 to £43.9.*do not tell", report.lead(looks, totals, Sample.plain(4), "GBP"))
     totals["cost_aero"][1] = [109, 111, 109, 111]
-    assert "do not tell" not in findings.lead(looks, totals, Sample.plain(4), "GBP")
+    assert "do not tell" not in report.lead(looks, totals, Sample.plain(4), "GBP")
