@@ -1,6 +1,6 @@
 """Weather files as users download them, read into common units. See docs/weather-files.md."""
 
-from codecs import BOM_UTF8 as BOM
+import re
 from collections.abc import Iterable
 from pathlib import Path
 
@@ -23,7 +23,7 @@ _DOCUMENTS = (".pdf", ".html", ".htm", ".md", ".png", ".jpg", ".json", ".xml", "
 _NOT_READ = {
     b"GRIB": "GRIB is not read; download the data as NetCDF or CSV",
     b'"TOB': "Campbell's binary TOB files are not read; convert it to TOA5 with CardConvert",
-    b"LOCATION,": "an EPW file holds a typical year, pieced together from several; use the station's own records",
+    rb".*\s+DESIGN CONDITIONS": "an EPW file holds a typical year, pieced together; use the station's own records",
     b'{"': "JSON is not read; download the data as CSV",
 }
 
@@ -87,16 +87,14 @@ def _read_file(path: str | Path, options: ReadOptions) -> list[tuple[Quantity, S
         except NoWeather as error:
             skipped[Path(name).name] = error
     if not found:
-        raise InputError(
-            "\n".join(map(str, list(skipped.values())[:5])) or f"{path}: the archive holds no weather file"
-        )
+        raise InputError("\n".join(map(str, [*skipped.values()][:5])) or f"{path}: the archive holds no weather file")
     if skipped:
         found[0][1].sources[0]["warnings"].append(f"no weather was read from these in the archive: {listed(skipped)}")
     return found
 
 
 def _read_member(name: str, content: bytes, options: ReadOptions) -> list[tuple[Quantity, Series]]:
-    if cause := next((cause for start, cause in _NOT_READ.items() if content[:20].lstrip(BOM).startswith(start)), None):
+    if cause := next((cause for start, cause in _NOT_READ.items() if re.match(start, content[:500])), None):
         raise InputError(f"{name}: {cause}")
     if content.startswith(SIGNATURES):
         return series_of_file([read_netcdf(name, content, options)], [], options)

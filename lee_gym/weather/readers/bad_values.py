@@ -10,14 +10,15 @@ import numpy as np
 from ...files.cells import listed, shown
 from ...files.numbers import parse_numbers
 from .formats import Format
-from .headings import Column, base_name, concerns, words_of
+from .headings import Column, Fit, base_name, concerns, describe, words_of
 from .options import ReadOptions
-from .quantities import RAIN, WIND, Quantity
+from .quantities import QUANTITIES, RAIN, WIND, Quantity
 
 _SAYS_GOOD = re.compile(r"valid[aeo]?|validity|ok|good|enabled|gültig|geldig")
 _SAYS_BAD = re.compile(r"bad|invalid|disabled?|exclu.*|reject.*|suspect|err|error|fail.*|faulty?|iced?|icing|ungültig")
-_FLAG = re.compile(rf"flags?|q[acfn]?|[qk][uvw]+al(it.*)?|status|availab.*|{_SAYS_GOOD.pattern}|{_SAYS_BAD.pattern}")
-_OF_TURBINE = re.compile(r"(status|err(or)?|fault|failure|availability)(code)?")  # may well be no sensor's
+_FLAG = re.compile(rf"flags?|q[acf]?|[qk][uvw]+al(it.*)?|status|availab.*|{_SAYS_GOOD.pattern}|{_SAYS_BAD.pattern}")
+# Such a column may be about the turbine, and not about its sensor.
+_OF_TURBINE = re.compile(r"((wtg?|wea|t|turbine)\d+)?(status|err(or)?|fault|failure|availability)(code)?")
 _NO = frozenset({"", "0", "0.0", "false", "no", "n", "-"})
 _MAX_MARKS = 12  # a column of more different cells, none of them the rule, holds measurements
 
@@ -28,32 +29,33 @@ def is_mark_heading(heading: str) -> bool:
 
 def marked_rows(
     column: Column, values: np.ndarray, marks: Mapping[str, np.ndarray], form: Format, options: ReadOptions
-) -> tuple[np.ndarray, dict[str, tuple[str, ...]]]:
+) -> tuple[np.ndarray, dict[str, list[str]]]:
     """The rows that other columns mark as bad; and each column that marks some, or may do so, with its warnings."""
-    marked, heeded, name = np.zeros(len(values), bool), {}, shown(column.heading)
+    marked, heeded = np.zeros(len(values), bool), dict[str, list[str]]()
     for heading, cells in marks.items() if options.bad_values != "none" else ():
         if "availab" in heading.lower() and ((share := parse_numbers(cells, {".", ","})[0]) > 1).any():
             cells = np.where(share < np.nanmax(share) / 2, "low", "")  # of the samples behind each mean
-        counts = Counter(cells[~np.isnan(values)].tolist())
         subject = [w for w in words_of(heading) if not _FLAG.fullmatch(w) and w not in ("data", "sample", "code")]
-        is_its_flag = is_mark_heading(heading) and concerns(subject, column)
-        is_its_flag &= not _OF_TURBINE.fullmatch(base_name(heading))
+        if any(describe(0, " ".join(subject), q).fit is Fit.EXACT for q in QUANTITIES if q is not column.quantity):
+            continue  # the rain's flag says nothing of the wind
+        counts = Counter(cells[~np.isnan(values)].tolist())
+        is_foreign = is_mark_heading(heading) and not concerns(subject, column)
+        is_flag = is_mark_heading(heading) and not is_foreign and not _OF_TURBINE.fullmatch(base_name(heading))
         bad, doubtful, ranked = options.bad_marks(heading), [], counts.most_common(_MAX_MARKS + 1)
-        is_coded = ranked and (ranked[0][1] * 2 >= counts.total() or (is_its_flag and len(ranked) <= _MAX_MARKS))
-        if bad is None and is_coded and not any(re.search(r"\d[.,]0*[1-9]", mark) for mark, _ in ranked):
-            bad = _bad_marks(heading, counts, form.legend.get(base_name(heading), ""), is_its_flag)
+        is_coded = ranked and (ranked[0][1] * 2 >= counts.total() or (is_flag and len(ranked) <= _MAX_MARKS))
+        if not bad and is_coded and not any(re.search(r"\d[.,]0*[1-9]", mark) for mark, _ in ranked):
+            bad = [] if is_foreign else _bad_marks(heading, counts, form.legend.get(base_name(heading), ""), is_flag)
             usual, *rare = [mark for mark, _ in ranked if mark not in bad] or [""]
             unlike = partial(_is_unlike, column, values[cells == usual] if rare else values, 1.5 if usual else 1)
-            doubtful = [mark for mark in rare if is_its_flag or _says_bad(mark) or unlike(values[cells == mark])]
-        if bad or doubtful or is_its_flag:
-            marked |= np.isin(cells, bad := bad or [])
-            dropped, kept = (sum(counts[mark] for mark in each) for each in (bad, doubtful))
-            drop = f"dropped {dropped:,} values of {name} that {shown(heading)} marks as bad with {listed(bad, 9)}; "
-            keep = f"kept {kept:,} values of {name} that {shown(heading)} marks with {listed(doubtful)}; if they are "
-            keep += f"bad, give --bad-values {heading + '=' + ','.join(bad + doubtful)!r}"
-            heeded[heading] = (drop + "--bad-values chooses other marks, or none",) * (dropped > 0) + (keep,) * (
-                kept > 0
-            )
+            doubtful = [m for m in rare if is_flag or (_says_bad(m) and not is_foreign) or unlike(values[cells == m])]
+        if bad or doubtful or is_flag:
+            marked |= np.isin(cells, bad)
+            which, heeded[heading] = f"values of {shown(column.heading)} that {shown(heading)} marks", []
+        if count := sum(counts[mark] for mark in bad):
+            heeded[heading].append(f"dropped {count:,} {which} as bad with {listed(bad, 9)}; --bad-values overrules")
+        if count := sum(counts[mark] for mark in doubtful):
+            advice = f"if they are bad, give --bad-values {heading + '=' + ','.join(bad + doubtful)!r}"
+            heeded[heading].append(f"kept {count:,} {which} with {listed(doubtful)}; {advice}")
     return marked, heeded
 
 
@@ -70,8 +72,9 @@ def _bad_marks(heading: str, counts: Counter[str], legend: str, is_its_own: bool
         return said
     if any(map(_SAYS_GOOD.fullmatch, words_of(heading))):
         return [mark for mark in counts if mark and mark.lower() in _NO]
-    if "1" in counts and counts.keys() & {"3", "4"} and counts.keys() <= {"", *"012349"}:  # as oceanographers count
-        return sorted(counts.keys() & set("349"))
+    codes = {mark.removesuffix(".0"): mark for mark in counts}
+    if "1" in codes and codes.keys() & set("349") and codes.keys() <= {"", *"012349"}:  # as oceanographers count
+        return [codes[code] for code in "349" if code in codes]
     is_usually_unset = counts.most_common(1)[0][0].lower() in _NO
     return [mark for mark in counts if mark.lower() not in _NO] if is_usually_unset or _says_bad(heading) else []
 
@@ -79,10 +82,10 @@ def _bad_marks(heading: str, counts: Counter[str], legend: str, is_its_own: bool
 def _is_unlike(column: Column, usual: np.ndarray, ratio: float, some: np.ndarray) -> bool:
     """Whether the means differ by over this ratio, and by far more than chance. Of rain, only wet values count."""
     some, usual = (each[each > 0 if column.quantity is RAIN else each >= 0] for each in (some, usual))
-    if min(len(some), len(usual)) < 3:
+    if len(usual) < 3 or not len(some):
         return False
-    low, high = sorted((some.mean(), usual.mean()))
-    return bool(high > ratio * low and high - low > 5 * np.sqrt(some.var() / len(some) + usual.var() / len(usual)))
+    (low, high), variance = sorted((some.mean(), usual.mean())), (some if len(some) > 4 else usual).var()
+    return bool(high > ratio * low and high - low > 5 * np.sqrt(variance / len(some) + usual.var() / len(usual)))
 
 
 def frozen_values(values: np.ndarray, step_s: int, quantity: Quantity) -> np.ndarray:

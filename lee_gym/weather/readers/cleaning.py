@@ -80,14 +80,14 @@ def clean(recorded: Recorded, options: ReadOptions) -> Series:
         is_whole, period_s = whole_periods(stamps_s[rows], values[rows], row_step_s, asked_s)
         if not is_whole.all():
             rows, interval_s, at_end, dropped["partial"] = rows[is_whole], period_s, True, int((~is_whole).sum())
-    seconds, values, notes = stamps_s[rows], values[rows], sum(heeded.values(), recorded.notes)
+    seconds, values, notes = stamps_s[rows], values[rows], sum(heeded.values(), [*recorded.notes])
     step_s, possible = _usual_step(seconds) or row_step_s, np.ones(len(rows), bool)
     wet_s = None if recorded.wet_time_s is None else recorded.wet_time_s[timed][rows]
     if quantity is RAIN and len(rows):
         seconds, values, was_total, said = as_amounts(recorded.file, column, seconds, values, step_s, form, options)
         if was_total:
             interval_s, at_end, wet_s = step_s, True, None
-        step_s, notes = interval_s, notes + said
+        step_s, notes = interval_s, [*notes, *said]
         possible = values <= RAIN.highest * (interval_s / 3600) ** 0.5  # records grow as the root of their duration
         dropped["impossible"] += int((~possible).sum())
     if dropped["impossible"] > max(2, possible.sum() / 4):

@@ -78,8 +78,8 @@ def _columns(headings: list[str], form: Format, quantity: Quantity) -> list[Colu
         found.append(column)
     found = _with_numbers_settled(found)
     firsts, seconds = ([c for c in found if c.part in parts][:30] for parts in (("u", "steady"), ("v", "showers")))
-    if any(base_name(column.heading) == "showers" for column in seconds):  # beside them, "rain" is the steady part
-        firsts += [column for column in found if base_name(column.heading) == "rain"][:30]
+    steady = {plain_name(column.heading).replace("showers", "rain") for column in seconds if column.part == "showers"}
+    firsts += [c for c in found if not c.part and plain_name(c.heading) in steady][:30]  # "rain", beside "showers"
     return found + [_joined(u, v) for u in firsts for v in seconds if u.height_m == v.height_m]
 
 
@@ -88,7 +88,7 @@ def _as_legend_says(column: Column, text: str) -> Column:
     quantity, is_code = column.quantity, len(base_name(column.heading)) <= 3
     told = describe(column.places[0], f"{text} ({column.unit})" if column.unit else text, quantity)
     unit = column.unit or (told.unit if quantity.unit_named(told.unit) else None)
-    if not column.part and (told.part or told.fit < column.fit and (column.fit > Fit.WORDY or not told.part)):
+    if (told.part and not column.part) or told.fit < (Fit.WORDY if column.part else column.fit):
         column = replace(column, fit=told.fit, part=told.part, rank=told.rank, turbine=None)
     elif told.fit > Fit.WORDY and not column.part and (contradicts(text, quantity) or (is_code and not unit)):
         doubt = f"the file says that {shown(column.heading)} is {text[:120]!r}"

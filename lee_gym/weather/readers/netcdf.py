@@ -91,9 +91,8 @@ def _read(name: str, dataset: Any, options: ReadOptions) -> list[Recorded]:
     form = replace(form, legend=legend | dict(form.legend))
     points, notes = _points(name, dataset, options)
     flags = {"time-zone": options.time_zone, "date-order": options.date_order, "encoding": options.encoding}
-    for flag, given in flags.items():
-        if given not in (None, "UTC"):
-            notes += (f"NetCDF states its own times and text, so --{flag} {given} was not applied",)
+    idle = [f"--{flag} {given}" for flag, given in flags.items() if given not in (None, "UTC")]
+    notes += tuple(f"NetCDF states its own times and text, so {flag} was not applied" for flag in idle)
     columns, found = choose_columns(name, headings, form, options), []
     others = [field for at, field in enumerate(fields) if all(at not in column.places for column in columns)]
     facts = {"time_column": clock.name, "time_zone": "UTC (the file)"}
@@ -109,9 +108,10 @@ def _read(name: str, dataset: Any, options: ReadOptions) -> list[Recorded]:
         rows = field.at(along, point)
         cells, entry = _entries(name, field, rows, options)
         parts = [rows[cells], *(fields[place].at(along, point)[cells] for place in column.places[1:])]
-        marks = {each.heading: each.at(along, point) for each in others if _may_mark(each, field.variable, options)}
-        marks = {key: np.broadcast_to(codes, rows.shape)[cells] for key, codes in marks.items()}
-        marks = {key: np.where(np.isnan(codes), "", np.strings.mod("%g", codes)) for key, codes in marks.items()}
+        marks = {}
+        for flag in (other for other in others if _may_mark(other, field.variable, options)):
+            codes, at = np.unique(np.broadcast_to(flag.at(along, point), rows.shape)[cells], return_inverse=True)
+            marks[flag.heading] = np.where(np.isnan(codes), "", np.strings.mod("%g", codes))[at]
         at_end = column.quantity in form.stamped_at_end or (column.quantity is RAIN and first < last == clock[0])
         column = replace(column, span_s=span_s or column.span_s) if column.quantity is RAIN else column
         read = (time, parts, facts | position, at_end, marks, column.turbine or entry, notes + moved)

@@ -59,11 +59,11 @@ class ReadOptions:
         if self.bad_values not in (None, "none") and not all("=" in entry[1:] for entry in self.bad_values.split(";")):
             raise InputError(f"--bad-values must be like QC=3,4 or be none, not {self.bad_values!r}")
 
-    def bad_marks(self, heading: str) -> list[str] | None:
+    def bad_marks(self, heading: str) -> list[str]:
         """The marks of bad values that the user gave for this column."""
         entries = (entry.rpartition("=") for entry in (self.bad_values or "").split(";"))
         spellings = {plain_name(heading), plain_name(split_unit(heading)[0])}
-        return next((marks.split(",") for name, _, marks in entries if name and plain_name(name) in spellings), None)
+        return next((marks.split(",") for name, _, marks in entries if name and plain_name(name) in spellings), [])
 
     def column(self, quantity: Quantity) -> str | None:
         return getattr(self, f"{quantity.flag}_column")

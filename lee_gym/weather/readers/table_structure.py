@@ -24,7 +24,7 @@ from .times import find_time, stated_above
 _MAX_HEADER_ROWS = 8
 _MAX_BLOCKS = 50
 _MAX_REMARKS = 2000  # different ones, among the values
-_TRACE = re.compile(r"[(\[] ?(-\d+) ?(?:for|voor|für|=|:) ?(?:<|trace|less)[^()\[\]]*[)\]]")
+_TRACE = re.compile(r"[(\[]? ?(-\d(?:\.\d+)?)\D{1,12}?(?:<|trace|less|spur)[^()\[\]]*[)\]]?", re.IGNORECASE)
 _WIND_HEIGHT_KEY = re.compile(r"(hub|anemometer|measur[a-z]+|sensor|naben|mess|mät|meet)(height|höhe|höjd|hoogte).*")
 _CODE_KEY = re.compile(r"nodata|(missing|nodata|fill|invalid|error|fehl)(data)?(value|code|wert|kennung)")
 _UNIT_KEY = re.compile(r"(units?|einheit|enhe[dt]|eenheid|unité|unidad)\W", re.IGNORECASE)
@@ -152,13 +152,10 @@ def _blocks_in_head(sheet: Sheet, options: ReadOptions, above: list[list[str]] |
 def _block(sheet: Sheet, text: list[Row], first: Row, above: list[list[str]] | None, options: ReadOptions) -> Block:
     width = max(place + 1 for place, cell in enumerate(first[1]) if cell)
 
-    def merit(row: Row) -> tuple[bool, int, bool]:
+    def merit(row: Row) -> tuple[bool, int, bool, bool]:
         names = bool(find_time(row[1], [], options)) + names_weather(row[1], recognise(row[1], ""), options)
-        return (
-            _is_full(row[1], width) and (len(row[1]) >= width or sheet.separator == " "),
-            names,
-            len(row[1]) == len(first[1]),
-        )
+        is_wide = _is_full(row[1], width) and (len(row[1]) >= width or sheet.separator == " ")
+        return is_wide, names, not re.search("[=:] ", row[1][0]), len(row[1]) == len(first[1])  # "x = y" is a legend
 
     line, names = max(text, key=merit)
     if sheet.separator == " " and len(names) > len(first[1]):
@@ -166,8 +163,8 @@ def _block(sheet: Sheet, text: list[Row], first: Row, above: list[list[str]] | N
     before = [cells for at, cells in sheet.head if at < line]
     if len(set(filter(None, names))) < sum(map(bool, names)) and before and len(before[-1]) == len(names):
         # The row above tells equal names apart. Saved as CSV, a merged cell leaves its text in its first column.
-        filled = accumulate(before[-1][1:], lambda left, cell: cell or left, initial="")
-        names = _qualified(names, [before[-1][0], *list(filled)[1:]])
+        _, *filled = accumulate(before[-1][1:], lambda left, cell: cell or left, initial="")
+        names = _qualified(names, [before[-1][0], *filled])
     for at, cells in text:
         if at > line and any(cells[1:]) and not any(cells[len(names) :]):
             names = _qualified(names, cells)

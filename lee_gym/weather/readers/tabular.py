@@ -81,8 +81,9 @@ def _read_block(block: Block, options: ReadOptions) -> Iterator[Recorded]:
         time, zone, time_notes = read_times(table, form, options, block.above)
         for column in columns:
             parts, unreadable = _values(table, column)
-            # Of several flags under one heading, each follows its own column.
-            own = [at for at in may_mark if headings.count(headings[at]) == 1 or at == column.places[-1] + 1]
+            # Of several flags under one heading, each follows its own column, unless the first follows the time.
+            owner = {at: at + (1 if headings.index(headings[at]) - 1 in block.time.values() else -1) for at in may_mark}
+            own = [at for at in may_mark if headings.count(headings[at]) == 1 or owner[at] in column.places]
             marks = {headings[at] or f"column {at + 1}": table.cells[str(at)] for at in own}
             wet_time_s = None
             if column.quantity is RAIN and form.wet_time and "wet_time" in table:

@@ -56,9 +56,9 @@ _YEARS, _MONTHS = ("year", "yyyy", "yy", "yr", "jahr"), ("month", "mm", "mo", "m
 _DAY_AND_MONTH = re.compile(r"(?<![-/.\d])\d\d?[-/.] ?\d\d?[-/.] ?\d\d|^\d\d? \d\d? \d{4}")
 _DAY_OF_YEAR = ("doy", "dayofyear", "julianday", "jday", "yday")
 _ENDS_INTERVAL = re.compile(  # but "End of period: 2024-12-31" only says when the record ends
-    r"(?:(?:time ?stamps?|zeitstempel)\b.{0,30}\bende?\b|end of (?:the |each )?(?:period|interval|averag|time|hour)"
-    r"|(?:period|interval|hour)[ _-]?end|intervall?ende|ende des (?:mess)?intervall|fin de (?:la )?p[eé]riode?)"
-    r"(?![a-z]*\W+\d)",
+    r"(?:(?:stamps?|stempel)\b.{0,30}\bei?nde?\b|end of (?:the |each )?(?:period|interval|averag|time ?st|hour)"
+    r"|(?:period|interval|hour)[ _-]?end|intervall?ende|ende des (?:mess)?intervall|fin de (?:la )?p[eé]riode?"
+    r"|(?:averages?|means?) \w+ the (?:preceding|previous) )(?![a-z]*(?<! )\W+\d)",
     re.IGNORECASE,
 )
 _STATED_ORDER = re.compile(r"\b(?:(dd?[-/. ]mm?)|mm?[-/. ]dd?)[-/. ](?:yy|jj|aa)", re.IGNORECASE)
@@ -120,7 +120,7 @@ def in_utc(
 
 def _zone_written(text: str, time: np.ndarray) -> datetime.tzinfo | None:
     """None if it is open. CET is written for UTC+1 and for the clock with summer time: it serves where they agree."""
-    text = text.strip().replace("−", "-")
+    text = text.strip().replace("−", "-").replace(",", ".")
     if number := re.fullmatch(
         r"(?:utc|gmt)? ?([-+]? ?\d{1,2}(?:\.\d+)?)(?: ?h\w*)?|([-+]?\d{1,5})(?:[.,]0*)? ?(s|min\w*)", text, re.I
     ):
@@ -210,9 +210,9 @@ def _find_clock(headings: list[str], first_row: list[str], options: ReadOptions)
 
 def is_stamped_at_end(time_heading: str, above: list[list[str]]) -> bool:
     """Whether the file says that a time ends its interval."""
-    return bool({"end", "ending", "ende", "fin", "eind", "slut", "bis"} & set(words_of(time_heading))) or any(
-        _ENDS_INTERVAL.search(" ".join(cells[:40])[:300]) for cells in above
-    )
+    lines = (" ".join(cells[:40])[:300] for cells in above)
+    is_said = any(_ENDS_INTERVAL.search(line) and not re.search(r"(?i)period.?start|start of", line) for line in lines)
+    return is_said or bool({"end", "ending", "ende", "fin", "eind", "slut", "bis"} & set(words_of(time_heading)))
 
 
 def read_times(

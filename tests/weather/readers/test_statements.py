@@ -39,6 +39,7 @@ def warnings(series):
         ("", "Quality", "suspect", "good"),
         ("", "WS_flag", "I", ""),
         ("", "Wind speed QC", 4, 1),
+        ("", "Wind speed QC", 9.0, 1.0),
         ("", "Wind speed status code", 512, 0),
         ("", "Data availability (%)", 12, 100),
         ("# Kode: 1 = good, 2 = interpolated, 7 = sensor failure\n", "Kode", 7, 1),
@@ -69,6 +70,7 @@ def test_a_likely_mark_is_warned_of_with_the_flag_that_drops_it(read, heading, b
     [
         ("Status", marks("stopped", "running")),
         ("Error code", marks(312, 0)),
+        ("WTG01 status", marks(5, 0)),
         ("Temperature QC", marks(4, 1)),
         ("Ice", np.full(96, 0.25)),
         ("Q", HOURS * 7),
@@ -127,6 +129,15 @@ def test_a_column_unlike_its_quantity_is_warned_of(read, heading, values, said):
     assert said in warnings((*records.rain, *records.wind_speed, *records.wave_height)[0])
 
 
+def test_marks_given_for_the_wind_leave_the_rain(read):
+    records = read(table("time,Wind (m/s),Wind flag,Rain (mm)", ICED, marks("R", "G"), RAIN), bad_values="Wind flag=R")
+    assert (len(records.wind_speed[0].values), len(records.rain[0].values)) == (72, 96)
+
+
+def test_a_first_column_of_locations_makes_no_epw_file(read):
+    assert read("LOCATION,time,Wind (m/s)\nA,2023-05-13,7\nA,2023-05-14,9").wind_speed[0].values.mean() == 8
+
+
 def test_an_empty_rain_column_is_named(read):
     records = read(table("time,Wind (m/s),Rain (mm)", WIND, [""] * 96))
     assert not records.rain and "no valid value in Rain (mm)" in warnings(records.wind_speed[0])
@@ -144,6 +155,8 @@ def test_the_legend_chooses_the_column_and_doubts_a_wrong_choice(read):
     [
         ("Unit: m/s\nOffset from UTC (hours): -5\nAnemometer height: 45 m", "2023-05-13T05", 45, 8),
         ("Einheit: km/h\nMesshöhe: 98 m\nZeitstempel = Intervallende", "2023-05-12T23", 98, 8 / 3.6),
+        ("Unit: m/s\nValues are means over the preceding 60 minutes", "2023-05-12T23", None, 8),
+        ("Unit: m/s\nSite,Period start,Period end\nHill,May,June", "2023-05-13T00", None, 8),
         ("Wind speed in knots\nLogger clock is UTC+10", "2023-05-12T14", None, 8 * 1852 / 3600),
         ("Unit: m/s\nExported 2024-05-01 12:00 UTC+2\nEnd of period: 2023-05-16", "2023-05-13T00", None, 8),
     ],
@@ -171,8 +184,16 @@ def test_a_log_of_tips_is_not_taken_for_special_reports(read):
     assert read(table("time,Rain (mm)", [0.2] * 96, times=times)).rain[0].values.sum() == approx(19.2)
 
 
-def test_a_trace_is_no_gap(read):
-    assert len(read(table("time,Rain (mm)", np.where(RAIN == 0.4, "T", RAIN))).rain[0].values) == 96
+def test_showers_are_added_to_the_rain_that_is_headed_like_them(read):
+    text = table("time,showers_sum (mm),rain_sum (mm)", RAIN, RAIN)
+    assert read(text).rain[0].values.sum() == approx(2 * 19.2)
+
+
+@pytest.mark.parametrize(
+    ("header", "trace"), [("time,Rain (mm)", "T"), ("# RR = precipitation (mm), -0.1 = trace\ntime,RR", "-0.1")]
+)
+def test_a_trace_is_no_gap(read, header, trace):
+    assert read(table(header, np.where(RAIN == 0.4, trace, RAIN))).rain[0].values == approx(RAIN * (RAIN != 0.4))
 
 
 def test_an_unknown_clock_is_named_where_rows_clash(read):
@@ -198,6 +219,7 @@ def test_netcdf_flags_sensors_and_bounds(tmp_path):
         add("pr", (), RAIN, units="mm", standard_name="precipitation_amount")
         add("ff", ("sensor",), np.c_[ICED, WIND], units="m s-1", long_name="Wind speed", ancillary_variables="chk")
         add("chk", ("sensor",), np.c_[marks(20, 10), marks(10, 10)], flag_values=[10, 20], flag_meanings="pass fail")
+        add("temp_qc", (), HOURS % 2, flag_values=[0, 1], flag_meanings="good bad")
     with pytest.raises(InputError, match="--turbine-id, from 1 to 2"):
         read_records(tmp_path / "mast.nc")
     records = read_records(tmp_path / "mast.nc", ReadOptions(turbine_id="1"))
