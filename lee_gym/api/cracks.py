@@ -37,7 +37,7 @@ class _FittedTransitions(Printed):
     tables = ("transitions", "dropped")
 
     def plot(self) -> "Figure":
-        from ..present.plain_plots import interval_figure
+        from ..present.figures import interval_figure
 
         points = {
             f"{one['state']} to {one['state'] + 1}" + " (undetermined)" * (not one["determined"]): (
@@ -282,7 +282,7 @@ class _CrackGrowth(Printed):
         return [self]
 
     def plot(self) -> "Figure":
-        from ..present.plain_plots import interval_figure
+        from ..present.figures import interval_figure
 
         point = {f"scale {self['growth_scale']:g}": tuple(self["repairs_per_turbine"].values())}
         return interval_figure(point, "Repairs a turbine, with the 95 % interval", "The fitted growth", (0, None))

@@ -1,35 +1,23 @@
 """Ask an agent about one blade. This loads neither numba nor torch."""
 
+from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from ..money import sign
 from ..policies.agent import Agent, load_agent
-from ..terminal import print_table
-from .result import FilePath, Printed, Result, Rows
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
+from ..present.document import Document, Row, rows_of, table
+from ..present.figures import interval_figure
+from .result import FilePath, Result, result_of
 
 
-class _Recommendation(Printed):
-    tables = ("values",)
-
-    def _rows(self, table: str) -> Rows:
-        return ({"action": action, "value": value} for action, value in self["values"].items())
-
-    def plot(self) -> "Figure":
-        from ..present.plain_plots import interval_figure
-
-        label = f"The network's value ({sign(self['currency'])}); higher is better"
-        points = {action: (value, value, value) for action, value in self["values"].items()}
-        return interval_figure(points, label, f"Recommended: {self['action']}")
-
-    def _print(self) -> None:
-        slow = f", and slow in rain at level {self['slowing_level']}" if self.get("slowing_level") else ""
-        rows = [(action, f"{value:,.0f}") for action, value in self["values"].items()]
-        print_table(("action", f"value {sign(self['currency'])}"), rows, f"Recommended: {self['action']}{slow}\n")
-        print(f"\n{self['meaning']}")
+def _document(answer: Row) -> Document:
+    unit, values = sign(answer["currency"]), answer["values"]
+    slow = f", and slow in rain at level {answer['slowing_level']}" if answer.get("slowing_level") else ""
+    title, rows = f"Recommended: {answer['action']}", rows_of({"action": values, "value": values.values()})
+    points = {action: (value, value, value) for action, value in values.items()}
+    blocks = [table(rows, {"action": "{action}", f"value {unit}": "{value:,.0f}"}), answer["meaning"]]
+    figure = partial(interval_figure, points, f"The network's value ({unit}); higher is better", title)
+    return Document(title + slow, blocks, {"values": rows}, figure)
 
 
 def as_agent(agent: Agent | FilePath) -> Agent:
@@ -68,4 +56,4 @@ def recommend(
     answer = as_agent(agent).recommend(
         months_since_repair=months_since_repair, months_left=months_left, damage=damage, month=month, rate=rate
     )
-    return _Recommendation(answer)._warned()
+    return result_of(answer, _document)._warned()

@@ -1,6 +1,6 @@
 """Small plots of results that have no page or picture of their own."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -19,22 +19,6 @@ if TYPE_CHECKING:
 _LABEL_LENGTH = 36
 _RECORDS = {"wind_speed": "Wind (m/s)", "rain": "Rain (mm a day)", "wave_height": "Wave height (m)"}
 _SEVERITIES = {0: "an inspection", 3: "severity 3", 5: "severity 5"}
-
-
-def interval_figure(
-    points: Mapping[str, Sequence[float]], x_label: str, title: str, limits: tuple[Any, Any] = (None, None)
-) -> Figure:
-    """A row for each name, with its value and the low and high end of its interval."""
-    figure, (axes,) = new_figure(size=(6.4, 1.2 + 0.25 * len(points)))
-    values, lows, highs = np.array([*points.values()], float).T
-    places = np.arange(len(points))
-    axes.hlines(places, lows, highs, COLOURS[0], linewidth=4, alpha=0.35)
-    axes.plot(values, places, "o", markersize=5, clip_on=False)
-    names = [name if len(name) <= _LABEL_LENGTH else f"{name[:17]}…{name[-18:]}" for name in map(printable, points)]
-    axes.set_yticks(places, [plain_text(name) for name in names])
-    axes.set(xlabel=x_label, title=title, xlim=limits, ylim=(len(points) - 0.4, -0.6))
-    label_ticks(axes.xaxis, "{:,g}".format)
-    return figure
 
 
 def records_figure(records: "Records") -> Figure:
