@@ -14,28 +14,10 @@ if TYPE_CHECKING:
     from ..blade.coating_fit import CoatingFit
     from ..blade.erosion_tests import ErosionTests
     from ..blade.turbine import Turbine
-    from ..weather.records import Records
 
 _LABEL_LENGTH = 36
 _RECORDS = {"wind_speed": "Wind (m/s)", "rain": "Rain (mm a day)", "wave_height": "Wave height (m)"}
 _SEVERITIES = {0: "an inspection", 3: "severity 3", 5: "severity 5"}
-
-
-def records_figure(records: "Records") -> Figure:
-    """Each file's monthly means. A month without a value leaves a gap."""
-    present = {key: files for key in _RECORDS if (files := getattr(records, key))}
-    figure, panels = new_figure(len(present), 1, (8, 0.6 + 2 * len(present)))
-    for axes, (key, files) in zip(panels, present.items(), strict=True):
-        for series in files:
-            months = series.time.astype("M8[M]")
-            place = (months - months[0]).astype(int)
-            counts = np.bincount(place)
-            means = np.bincount(place, series.values) / np.where(counts, counts, np.nan)
-            scale = 86400 / series.step_s if key == "rain" else 1
-            axes.plot((months[0] + np.arange(len(means))).astype("M8[D]") + 14, scale * means, ".-", linewidth=1)
-        axes.set(ylabel=_RECORDS[key], ylim=(0, None))
-    figure.suptitle("Monthly means of each file")
-    return figure
 
 
 def access_figure(derived: Mapping[str, Any], published: Mapping[str, Any]) -> Figure:
