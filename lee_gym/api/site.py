@@ -2,89 +2,23 @@
 
 import os
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Unpack
+from typing import Unpack
 
 from ..blade.turbine import load_turbine
 from ..files.atomic import check_output
 from ..files.frames import TableFiles
 from ..files.stored import shipped_names
+from ..present.site import GATES, access_document, site_document
 from ..scenario import ScenarioLike, load_scenario
-from ..terminal import finite_or_none, print_table
-from ..units import MONTH_NAMES, SEVERITIES
+from ..terminal import finite_or_none
 from ..weather.access import access_probabilities
 from ..weather.readers import read_records, summarise
 from ..weather.site import check_height, check_shear, load_site, save_site
-from ..weather.site_fit import SiteFit, fit_records
-from ..weather.site_statistics import Pair, compare_months
+from ..weather.site_fit import fit_records
+from ..weather.site_statistics import compare_months
 from .inputs import TablesLike, WeatherKeywords, read_options
-from .result import FilePath, Printed, Result, Rows, check_plot, issue_warnings
+from .result import FilePath, Result, check_plot, issue_warnings, result_of
 from .weather import reading_warnings
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
-
-_COLUMNS = {
-    "wind_m_s": ("wind m/s", ".2f"),
-    "rain_mm": ("rain mm", ".1f"),
-    "wave_height_m": ("waves m", ".2f"),
-    "workable_share": ("18-hour windows", ".0%"),
-}
-_GATES = {
-    "p1": "P1: the weather is within the limits",
-    "p2": "P2: the forecast stays within them for the whole mission",
-    "p3": "P3: so does the real weather",
-}
-
-
-class _FittedSite(Printed):
-    tables = ("months",)
-    _fit: SiteFit
-    _months: dict[str, Pair]
-
-    def _rows(self, table: str) -> Rows:
-        pairs = self["months"].items()
-        return (
-            {"month": month + 1} | {f"{name}_{side}": pair[side][month] for name, pair in pairs for side in pair}
-            for month in range(12)
-        )
-
-    def plot(self) -> "Figure":
-        from ..present.site_plot import site_figure
-
-        return site_figure(self._fit, self._months)
-
-    def _print(self) -> None:
-        _print_fit(self["records"], self._months)
-        figures = "{site} (hub height {hub_height_m:g} m, shear {shear:g})".format(**self)
-        print(f"\nWrote {' and '.join(filter(None, (figures, self['plot'])))}\n{_about_records(self['records'])}")
-
-
-class _SiteAccess(Printed):
-    tables = ("chances",)
-
-    def _rows(self, table: str) -> Rows:
-        return (
-            {"month": month + 1, "severity": severity}
-            | {gate: self[gate][month][severity] for gate in _GATES}
-            | {f"published_{gate}": self["published"][gate][month][severity] for gate in _GATES}
-            for month in range(12)
-            for severity in range(SEVERITIES)
-        )
-
-    def plot(self) -> "Figure":
-        from ..present.plain_plots import access_figure
-
-        return access_figure({gate: self[gate] for gate in _GATES}, self["published"])
-
-    def _print(self) -> None:
-        for gate, meaning in _GATES.items():
-            rows = [
-                [name, *(f"{here:.2f} ({there:.2f})" for here, there in zip(derived, published, strict=True))]
-                for name, derived, published in zip(MONTH_NAMES, self[gate], self["published"][gate], strict=True)
-            ]
-            print_table(["severity", *map(str, range(SEVERITIES))], rows, meaning)
-            print()
-        print("In brackets: the published cs1 table. A scenario uses the derived chances with `access: site`.")
 
 
 def fit_site(
@@ -135,20 +69,20 @@ def fit_site(
     fitted = fit_records(records, hub_height, shear, keep_records)
     months = compare_months(fitted)
     save_site(fitted.site, site)
-    result = _FittedSite(
-        site=str(site),
-        plot=None if plot is None else os.fspath(plot),
-        hub_height_m=hub_height,
-        shear=shear,
-        holds_records=fitted.site.records is not None,
-        records=fitted.site.origin,
-        months={
+    answer = {
+        "site": str(site),
+        "plot": None if plot is None else os.fspath(plot),
+        "hub_height_m": hub_height,
+        "shear": shear,
+        "holds_records": fitted.site.records is not None,
+        "records": fitted.site.origin,
+        "months": {
             name: {side: [*map(finite_or_none, values.tolist())] for side, values in pair._asdict().items()}
             for name, pair in months.items()
         },
-        warnings=fitted.warnings,
-    )
-    result._fit, result._months = fitted, months
+        "warnings": fitted.warnings,
+    }
+    result = result_of(answer, site_document, fitted, months)
     shadowed = f"{site} is also a shipped site; write ./{site} to mean this file"
     result._warned(*[shadowed] * (str(site) in shipped_names("site")))
     result._further_warnings += tuple(read)
@@ -180,35 +114,6 @@ def site_access(scenario: ScenarioLike = "cs1", *, site: FilePath | None = None)
     derived = access_probabilities(
         at_hub, limits.hours, limits.max_wave_m, limits.max_wind_m_s, limits.forecast_error_per_day
     )
-    ours = dict(zip(_GATES, derived.tolist(), strict=True))
-    published = {gate: [*map(list, getattr(load_scenario("cs1").access, gate))] for gate in _GATES}
-    return _SiteAccess({"site": name, "scenario": chosen.name, **ours, "published": published})
-
-
-def _about_records(origin: dict[str, Any]) -> str:
-    if not (kept := origin.get("kept")):
-        return "The site holds no records, only fitted figures, so its weather cannot be resampled."
-    whole = len(origin["replay_years"])
-    return (
-        f"The site holds your records: {kept['days'] / 365:.1f} years of {'waves, ' * kept['waves']}wind and rain "
-        f"from {kept['first_year']} to {kept['last_year']},\nto resample, with {whole} whole to replay. "
-        "If they are confidential, add --no-keep-records."
-    )
-
-
-def _print_fit(origin: dict[str, Any], months: dict[str, Any]) -> None:
-    parts = {"wind": "wind chains", "rain": "rain chains", "wind_with_rain": "rain by wind", "waves": "waves"}
-    rows = []
-    for key, part in parts.items():
-        if used := origin.get(key):
-            height = f"{used['height_m']:g} m" if "height_m" in used else ""
-            rows.append([part, used["files"], height, f"{used['step_s'] / 60:g} min", used["start"], used["end"]])
-    print_table(["part", "fitted to", "height", "step", "from", "to"], rows)
-    if origin.get("replay_years"):
-        print("Years kept for replay:", ", ".join(map(str, origin["replay_years"])))
-    shown = [(months[name], *column) for name, column in _COLUMNS.items() if name in months]
-    rows = [
-        [name, *(" / ".join(format(side[month], style) for side in pair) for pair, _, style in shown)]
-        for month, name in enumerate(MONTH_NAMES)
-    ]
-    print_table(["month", *(heading for _, heading, _ in shown)], rows, "\nRecords / synthetic")
+    ours = dict(zip(GATES, derived.tolist(), strict=True))
+    published = {gate: [*map(list, getattr(load_scenario("cs1").access, gate))] for gate in GATES}
+    return result_of({"site": name, "scenario": chosen.name, **ours, "published": published}, access_document)

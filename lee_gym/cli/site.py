@@ -46,10 +46,8 @@ def fit(
     from ..api.site import fit_site
 
     plot = out.parent / (out.name.removesuffix(".safetensors") + ".png")
-    show(
-        fit_site(files, out, hub_height=hub_height, shear=shear, keep_records=keep_records, plot=plot, **options),
-        as_json,
-    )
+    result = fit_site(files, out, hub_height=hub_height, shear=shear, keep_records=keep_records, plot=plot, **options)
+    show(result, as_json, out, plot)
 
 
 @site.command("access")

@@ -1,13 +1,13 @@
 """Small plots of results that have no page or picture of their own."""
 
 from collections.abc import Mapping
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 from matplotlib.figure import Figure
 
 from ..terminal import printable
-from ..units import MONTH_NAMES, WIND_BIN_M_S
+from ..units import WIND_BIN_M_S
 from .figures import COLOURS, INK, label_ticks, new_figure, plain_text
 
 if TYPE_CHECKING:
@@ -18,19 +18,6 @@ if TYPE_CHECKING:
 _LABEL_LENGTH = 36
 _RECORDS = {"wind_speed": "Wind (m/s)", "rain": "Rain (mm a day)", "wave_height": "Wave height (m)"}
 _SEVERITIES = {0: "an inspection", 3: "severity 3", 5: "severity 5"}
-
-
-def access_figure(derived: Mapping[str, Any], published: Mapping[str, Any]) -> Figure:
-    """The chance of passing all gates, from tables of months by severities."""
-    figure, (axes,) = new_figure()
-    ours, theirs = (np.prod([*gates.values()], axis=0) for gates in (derived, published))
-    for colour, (severity, name) in zip(COLOURS, _SEVERITIES.items(), strict=False):
-        axes.plot(ours[:, severity], "o-", color=colour, markersize=4, label=name)
-        axes.plot(theirs[:, severity], ":", color=colour)
-    axes.set_xticks(range(12), [month[:3] for month in MONTH_NAMES])
-    axes.set(ylabel="Chance that a mission succeeds", ylim=(0, 1), title="This site, and dotted the published cs1")
-    axes.legend(frameon=False)
-    return figure
 
 
 def power_figure(turbine: "Turbine") -> Figure:
