@@ -3,11 +3,11 @@
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, cast
+from typing import Any, cast
 
-from ..blade.build import Built, TurbineInputs, assemble_turbine
+from ..blade.build import TurbineInputs, assemble_turbine
 from ..blade.coating_fit import CoatingFit, Endpoint, Response, extrapolation_warning, fit_erosion_curve
-from ..blade.erosion_tests import ErosionTests, Rig, read_erosion_tests
+from ..blade.erosion_tests import Rig, read_erosion_tests
 from ..blade.measures import Reading
 from ..blade.power_tables import annual_energy_mwh, binned_curve, full_erosion_loss_percent
 from ..blade.turbine import load_turbine, save_turbine
@@ -15,49 +15,12 @@ from ..errors import InputError
 from ..files.atomic import check_output
 from ..files.frames import TableFiles
 from ..files.yaml_files import write_yaml
+from ..present.blade import coating_basis, coating_document, turbine_document
 from ..scenario import COATING_FORMAT_VERSION
-from ..terminal import print_table
-from ..units import WIND_BIN_M_S
 from .inputs import TableLike
-from .result import FilePath, Printed, Result, Rows
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
+from .result import FilePath, Result, result_of
 
 _CURVE_TOLERANCE_PERCENT = 3
-
-
-class _BuiltTurbine(Printed):
-    tables = ("power",)
-    _built: Built
-
-    def _rows(self, table: str) -> Rows:
-        turbine = self._built.turbine
-        powers = enumerate(zip(turbine.power_kw, turbine.loss_kw[:, -1].sum(axis=0), strict=True))
-        return (
-            {"wind_m_s": (place + 0.5) * WIND_BIN_M_S, "power_kw": clean, "eroded_power_kw": clean - lost}
-            for place, (clean, lost) in powers
-        )
-
-    def plot(self) -> "Figure":
-        from ..present.plain_plots import power_figure
-
-        return power_figure(self._built.turbine)
-
-    def _print(self) -> None:
-        (turbine, inputs, _), over_curve = self._built, self["over_power_curve_percent"]
-        rows = [
-            ["hub height, rotor diameter (m)", f"{turbine.hub_height_m:g}, {inputs.rotor_diameter_m:g}"],
-            ["rated power (kW)", f"{inputs.rated_kw:,.0f}"],
-            ["rotor speed (rpm)", f"{turbine.curve_rotor_rpm.min():.2f} to {turbine.curve_rotor_rpm.max():.2f}"],
-            ["runs from, to (m/s)", f"{turbine.cut_in_m_s:g}, {turbine.cut_out_m_s:g}"],
-            ["stations (m)", ", ".join(f"{radius:.1f}" for radius in turbine.station_radii_m)],
-            [f"annual energy at {inputs.mean_wind_m_s:g} m/s (MWh)", f"{self['annual_energy_mwh']:,.0f}"],
-            *([] if over_curve is None else [["against the power curve", f"{over_curve:+.2f} %"]]),
-            ["lost at full erosion", f"{self['full_erosion_loss_percent']:.2f} %"],
-        ]
-        print_table(["turbine", turbine.name], rows)
-        print("Wrote {out}. A scenario takes it as 'turbine: {out}'.".format(**self))
 
 
 def build_turbine(
@@ -175,45 +138,18 @@ def build_turbine(
     if loss_percent <= 0:
         warnings += ["the eroded blade loses no energy; check that the eroded polars are not the clean ones"]
     save_turbine(turbine, path)
-    result = _BuiltTurbine(
-        out=str(path),
-        station_radii_m=turbine.station_radii_m.tolist(),
-        annual_energy_mwh=energy_mwh,
-        over_power_curve_percent=over_curve,
-        full_erosion_loss_percent=loss_percent,
-        warnings=warnings,
-    )
-    result._built = built
-    return result._warned()
+    answer = {
+        "out": str(path),
+        "station_radii_m": turbine.station_radii_m.tolist(),
+        "annual_energy_mwh": energy_mwh,
+        "over_power_curve_percent": over_curve,
+        "full_erosion_loss_percent": loss_percent,
+        "warnings": warnings,
+    }
+    return result_of(answer, turbine_document, built)._warned()
 
 
-_LINES = {"impingement": "ln H on ln v", "speed": "ln v on ln H"}
 _OTHER: dict[str, Response] = {"impingement": "speed", "speed": "impingement"}
-
-
-class _FittedCoating(Printed):
-    tables = ("fits", "tests")
-    _tests: ErosionTests
-    _fits: dict[str, CoatingFit]  # by their response, the one that is used first
-
-    def _rows(self, table: str) -> Rows:
-        if table == "tests":
-            return (dict(zip(self._tests._fields, test, strict=False)) for test in zip(*self._tests[:3], strict=True))
-        return ({"response": name} | _figures(fit, self["tip_speed_m_s"]) for name, fit in self._fits.items())
-
-    def _labelled(self) -> dict[str, CoatingFit]:
-        return {_LINES[name] + " (used)" * (name == self["response"]): fit for name, fit in self._fits.items()}
-
-    def plot(self) -> "Figure":
-        from ..present.plain_plots import coating_figure
-
-        return coating_figure(self._tests, self._labelled(), self["tip_speed_m_s"], self["endpoint"])
-
-    def _print(self) -> None:
-        tip_m_s = self["tip_speed_m_s"]
-        _print_fits({label: _figures(fit, tip_m_s) for label, fit in self._labelled().items()}, tip_m_s)
-        print(f"\n{_basis(self)}")
-        print("ln H on ln v predicts life at a given speed, and gives the shorter life below the tested speeds.")
 
 
 def fit_coating(
@@ -281,30 +217,23 @@ def fit_coating(
         fits[other] = fit_erosion_curve(speed, impingement, other, failed)
 
     doubts = (_endpoint_warning(endpoint, headed), extrapolation_warning(speed[failed], rotor))
-    result = _FittedCoating(
-        _figures(chosen, tip_m_s),
-        response=response,
-        reverse=_figures(fits[other], tip_m_s) if other in fits else None,
-        tests=chosen.tests,
-        censored=chosen.tests - chosen.failures,
-        tested_speeds_m_s=[float(speed.min()), float(speed.max())],
-        tip_speed_m_s=tip_m_s,
-        endpoint=endpoint or headed or "failure",
-        drop_sizes_mm=drop_sizes_mm,
-        warnings=[*reading.notes, *filter(None, doubts)],
-    )._warned()
-    result._tests, result._fits = read, fits
+    figures = {name: _figures(fit, tip_m_s) for name, fit in fits.items()}
+    answer = figures[response] | {
+        "response": response,
+        "reverse": figures.get(other),
+        "tests": chosen.tests,
+        "censored": chosen.tests - chosen.failures,
+        "tested_speeds_m_s": [float(speed.min()), float(speed.max())],
+        "tip_speed_m_s": tip_m_s,
+        "endpoint": endpoint or headed or "failure",
+        "drop_sizes_mm": drop_sizes_mm,
+        "warnings": [*reading.notes, *filter(None, doubts)],
+    }
+    result = result_of(answer, coating_document, read, fits, figures)._warned()
     if out is not None:
         coating = chosen.coating(cast(Endpoint, result["endpoint"])).model_dump()
-        write_yaml(Path(out), {"format_version": COATING_FORMAT_VERSION, **coating}, _basis(result))
+        write_yaml(Path(out), {"format_version": COATING_FORMAT_VERSION, **coating}, coating_basis(result))
     return result
-
-
-def _basis(fit: Mapping[str, Any]) -> str:
-    tests = "From {tests} tests to {endpoint} at {tested_speeds_m_s[0]:.0f} to {tested_speeds_m_s[1]:.0f} m/s"
-    return (
-        tests + " ({censored} stopped before it)" * bool(fit["censored"]) + ", with {response} as the response."
-    ).format(**fit)
 
 
 def _figures(fit: CoatingFit, speed_m_s: float) -> dict[str, Any]:
@@ -318,21 +247,6 @@ def _figures(fit: CoatingFit, speed_m_s: float) -> dict[str, Any]:
         "tip_impingement_m": float(fit.impingement_m(speed_m_s)),
         "tip_impingement_interval_m": fit.impingement_interval_m(speed_m_s),
     }
-
-
-def _print_fits(fits: dict[str, dict[str, Any]], tip_m_s: float) -> None:
-    lines = {
-        "C1": "{c1:.3g}",
-        "C2": "{c2:.3f}",
-        "standard error of ln C1": "{log_c1_se:.3f}",
-        "standard error of C2": "{c2_se:.3f}",
-        "their correlation": "{correlation:.5f}",
-        "scatter of ln H between tests": "{log_scatter:.3f}",
-        f"H at {tip_m_s:.0f} m/s (m)": "{tip_impingement_m:.4g}",
-        "its 95 % confidence interval": "{tip_impingement_interval_m[0]:.4g} to {tip_impingement_interval_m[1]:.4g}",
-    }
-    rows = [[label, *(form.format(**fit) for fit in fits.values())] for label, form in lines.items()]
-    print_table(["H = C1 * v^-C2", *fits], rows)
 
 
 def _endpoint_warning(given: Endpoint | None, headed: str | None) -> str | None:
