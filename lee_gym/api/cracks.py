@@ -3,9 +3,7 @@
 import os
 from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Unpack
-
-import numpy as np
+from typing import Any, Unpack
 
 from ..cracks import study as studies
 from ..cracks.farm import MAX_TURBINES, Farm, load_farm, save_farm
@@ -13,64 +11,22 @@ from ..cracks.growth import check_pace, read_loads
 from ..cracks.logs import read_cracks
 from ..cracks.markov import MarkovModel, RemainingLife, known_state, load_model, parse_pod, save_model
 from ..cracks.markov_fit import cut_at_repairs, fit_transitions
-from ..cracks.next_inspection import CrackForecast, blade_plan, forecast_crack
+from ..cracks.next_inspection import blade_plan, forecast_crack
 from ..cracks.remaining_life import assess, life_figures
-from ..cracks.study import CrackStudy, StrategySearch
+from ..cracks.study import CrackStudy
 from ..errors import InputError, check_integer, check_number, check_seed
 from ..files.atomic import check_output
 from ..files.frames import TableFiles
 from ..files.table_writer import check_table_output, write_table
 from ..inspections.rows import MAX_AGE_MONTHS
-from ..present.crack_tables import event_columns, print_crack_plans, print_strategies
-from ..terminal import print_table, progress_bar
+from ..present import cracks as documents
+from ..terminal import progress_bar
 from ..weather.site import load_site
 from .inputs import LogKeywords, TableLike, TablesLike, log_inputs, log_options
-from .result import FilePath, Printed, Result, Rows, check_plot, issue_warnings
+from .result import FilePath, Result, check_plot, issue_warnings, result_of
 
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
-
-_DROPPED_SHOWN = 10
-
-
-class _FittedTransitions(Printed):
-    tables = ("transitions", "dropped")
-
-    def plot(self) -> "Figure":
-        from ..present.figures import interval_figure
-
-        points = {
-            f"{one['state']} to {one['state'] + 1}" + " (undetermined)" * (not one["determined"]): (
-                one["probability"], one["low"], one["high"],
-            )
-            for one in self["transitions"]
-        }  # fmt: skip
-        return interval_figure(
-            points, "Monthly probability, with its 95 % interval", "From one state to the next", (0, None)
-        )
-
-    def _print(self) -> None:
-        _show_fit(self)
-
-
-class _RemainingLives(Printed):
-    tables = ("blades",)
-    _blades: list[dict[str, Any]]
-    _life: RemainingLife
-
-    def _rows(self, table: str) -> Rows:
-        return (
-            blade | {"state_probabilities": dict(enumerate(blade["state_probabilities"]))} for blade in self._blades
-        )
-
-    def plot(self) -> "Figure":
-        from ..present.crack_plots import remaining_life_figure
-
-        states = {blade["blade"]: np.array(blade["state_probabilities"]) for blade in self._blades}
-        return remaining_life_figure(states, self._life)
-
-    def _print(self) -> None:
-        _show_blades(self._blades, self["end_state"])
+FarmLike = FilePath | Mapping[str, Any]
+_MAX_LIVES = 100_000
 
 
 def fit_remaining_life(
@@ -114,17 +70,19 @@ def fit_remaining_life(
     if out is not None:
         save_model(Path(out), found.model, undetermined)
     has_alarms = any(entry.alarm for entries in blades.values() for entry in entries)
-    return _FittedTransitions(
-        blades=len(histories),
-        inspections_used=sum(map(len, histories)),
-        inspections_dropped=sum(each.inspections for each in dropped),
-        transitions=[{"state": state, **each._asdict()} for state, each in enumerate(found.estimates)],
-        undetermined_states=undetermined,
-        mean_rul_months=RemainingLife(found.model).mean(known_state(0)),
-        log_likelihood=found.log_likelihood,
-        dropped=[each._asdict() for each in dropped],
-        warnings=warnings,
-    )._warned(*["the fit uses inspections only, not the alarms"] * has_alarms, *_undetermined(undetermined))
+    answer = {
+        "blades": len(histories),
+        "inspections_used": sum(map(len, histories)),
+        "inspections_dropped": sum(each.inspections for each in dropped),
+        "transitions": [{"state": state, **each._asdict()} for state, each in enumerate(found.estimates)],
+        "undetermined_states": undetermined,
+        "mean_rul_months": RemainingLife(found.model).mean(known_state(0)),
+        "log_likelihood": found.log_likelihood,
+        "dropped": [each._asdict() for each in dropped],
+        "warnings": warnings,
+    }
+    doubts = ["the fit uses inspections only, not the alarms"] * has_alarms + _undetermined(undetermined)
+    return result_of(answer, documents.transitions_document)._warned(*doubts)
 
 
 def predict_remaining_life(
@@ -180,13 +138,13 @@ def predict_remaining_life(
     shortest_first = sorted(assessed, key=lambda blade: life.mean(assessed[blade].states))
     blades = [{"blade": blade, **life_figures(assessed[blade], life)} for blade in shortest_first]
     alone = {key: value for key, value in blades[0].items() if key != "blade"}
-    result = _RemainingLives({"end_state": end_state, **({"blades": blades, "warnings": warnings} if paths else alone)})
-    result._blades, result._life = blades, life
+    answer = {"end_state": end_state, **({"blades": blades, "warnings": warnings} if paths else alone)}
+    result = result_of(answer, documents.remaining_life_document, blades, life)
     doubts = _undetermined([each for each in undetermined if each < end_state])
-    return result._warned(*doubts, *blade_notes(blades))._written(plot=plot)
+    return result._warned(*doubts, *_blade_notes(blades))._written(plot=plot)
 
 
-def blade_notes(blades: list[dict[str, Any]]) -> list[str]:
+def _blade_notes(blades: list[dict[str, Any]]) -> list[str]:
     return [f"{blade['blade']!r}: {note}" for blade in blades for note in blade["notes"]]
 
 
@@ -199,97 +157,6 @@ def _undetermined(states: list[int]) -> list[str]:
         f"the data cannot determine the probability of leaving state {', '.join(map(str, states))}: "
         "the model holds the published value, or the nearest one that the data allow"
     ] * bool(states)
-
-
-def _show_fit(result: dict[str, Any]) -> None:
-    rows = [
-        [
-            f"{each['state']} to {each['state'] + 1}",
-            f"{each['probability']:.4f}",
-            f"{each['low']:.4f} to {each['high']:.4f}",
-            f"{1 / each['probability']:.1f}",
-            "yes" if each["determined"] else "no",
-        ]
-        for each in result["transitions"]
-    ]
-    title = f"{result['inspections_used']:,} inspections of {result['blades']:,} blades\n"
-    print_table(["states", "monthly probability", "95 % interval", "mean stay, months", "determined"], rows, title)
-    print(f"\nA new blade reaches state 5 after {result['mean_rul_months']:.0f} months on average.")
-    if dropped := result["dropped"]:
-        print(f"\nDropped {result['inspections_dropped']:,} inspection(s) of {len(dropped):,} blade(s):")
-        for each in dropped[:_DROPPED_SHOWN]:
-            print(f"  {each['blade']!r}, line {', '.join(map(str, each['lines']))}: {each['reason']}")
-        if len(dropped) > _DROPPED_SHOWN:
-            print(f"  and {len(dropped) - _DROPPED_SHOWN:,} more blades, which --json lists")
-
-
-def _show_blades(blades: list[dict[str, Any]], end_state: int) -> None:
-    rows = [
-        [
-            blade["blade"],
-            str(blade["age_months"]),
-            *(f"{100 * chance:.0f}" for chance in blade["state_probabilities"]),
-            f"{blade['mean_rul_months']:.0f}",
-            *(str(blade["rul_quantiles_months"][level]) for level in ("0.05", "0.5", "0.95")),
-            f"{blade['probability_end_12_months']:.1%}",
-        ]
-        for blade in blades
-    ]
-    headings = ["blade", "age", *(f"S{k} %" for k in range(7)), "mean", "5 %", "median", "95 %", "ends in a year"]
-    print_table(headings, rows, f"State probabilities, and remaining life in months until state {end_state}\n")
-
-
-FarmLike = FilePath | Mapping[str, Any]
-_MAX_LIVES = 100_000
-
-
-class _CrackPlans(Printed):
-    tables = ("blades",)
-    _forecasts: dict[str, CrackForecast]
-
-    def plot(self) -> "Figure":
-        from ..present.crack_plots import time_to_failure_figure
-
-        return time_to_failure_figure(self._forecasts, self["threshold"])
-
-    def _print(self) -> None:
-        print_crack_plans(self["blades"], self["threshold"])
-        print(f"\nLoads are the mean of the site's {self['weather']} weather.")
-
-
-class _CrackStrategies(Printed):
-    tables = ("strategies", "search")
-    _search: StrategySearch
-
-    def _rows(self, table: str) -> Rows:
-        if table == "search":
-            return ({"setting": str(one)} | row for one, row in zip(self._search.searched, self["search"], strict=True))
-        return ({"strategy": role} | row for role, row in self["strategies"].items())
-
-    def plot(self) -> "Figure":
-        from ..present.crack_plots import cost_figure
-
-        return cost_figure(self._search)
-
-    def _print(self) -> None:
-        print_strategies(self, self._search)
-
-
-class _CrackGrowth(Printed):
-    tables = ("fit",)
-
-    def _rows(self, table: str) -> Rows:
-        return [self]
-
-    def plot(self) -> "Figure":
-        from ..present.figures import interval_figure
-
-        point = {f"scale {self['growth_scale']:g}": tuple(self["repairs_per_turbine"].values())}
-        return interval_figure(point, "Repairs a turbine, with the 95 % interval", "The fitted growth", (0, None))
-
-    def _print(self) -> None:
-        reached = "{mean:.3f} repairs a turbine ({low:.3f} to {high:.3f})".format(**self["repairs_per_turbine"])
-        print(f"growth.scale {self['growth_scale']:g} gives {reached}.")
 
 
 def plan_crack_inspections(
@@ -335,9 +202,9 @@ def plan_crack_inspections(
     forecasts = {blade: forecast_crack(growth, exposure_per_year, entries) for blade, entries in histories.items()}
     forecasts = dict(sorted(forecasts.items(), key=lambda pair: pair[1].urgency(threshold)))
     blades = [{"blade": blade, **blade_plan(seen, growth, threshold)} for blade, seen in forecasts.items()]
-    result = _CrackPlans(threshold=threshold, weather=study.weather.name, blades=blades, warnings=warnings)
-    result._forecasts = forecasts
-    return result._warned(*study.weather.warnings, *blade_notes(blades))._written(plot=plot)
+    answer = {"threshold": threshold, "weather": study.weather.name, "blades": blades, "warnings": warnings}
+    result = result_of(answer, documents.inspections_document, forecasts)
+    return result._warned(*study.weather.warnings, *_blade_notes(blades))._written(plot=plot)
 
 
 def compare_crack_strategies(
@@ -385,11 +252,10 @@ def compare_crack_strategies(
     with progress_bar("Simulating", runs, progress) as advance:
         search = studies.search_strategies(study, search_lives, lifetimes, advance)
     sizes = {"turbines": study.farm.turbines, "years": study.farm.years, "lifetimes": lifetimes}
-    result = _CrackStrategies(sizes, search_lifetimes=search_lives, seed=seed, weather=study.weather.name)
-    result |= studies.search_summary(search)
-    result._search = search
+    answer = sizes | {"search_lifetimes": search_lives, "seed": seed, "weather": study.weather.name}
+    result = result_of(answer | studies.search_summary(search), documents.strategies_document, search)
     if events is not None:
-        write_table(Path(events), event_columns(study, search))
+        write_table(Path(events), documents.event_columns(study, search))
     return result._warned(*study.weather.warnings)._written(plot=plot)
 
 
@@ -430,9 +296,10 @@ def fit_crack_growth(
     fitted, reached = studies.fit_growth_scale(study, repairs, lifetimes)
     if out is not None:
         save_farm(fitted, Path(out))
-    return _CrackGrowth(
-        growth_scale=fitted.growth.scale, weather=study.weather.name, repairs_per_turbine=studies.described(reached)
-    )._warned(*study.weather.warnings)
+    answer = {"growth_scale": fitted.growth.scale, "weather": study.weather.name}
+    return result_of(answer | {"repairs_per_turbine": studies.described(reached)}, documents.growth_document)._warned(
+        *study.weather.warnings
+    )
 
 
 def _study(
