@@ -8,9 +8,9 @@ import re
 import sys
 import unicodedata
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import contextmanager, redirect_stdout
+from contextlib import contextmanager
 from itertools import zip_longest
-from typing import TYPE_CHECKING, Any, TextIO
+from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from rich.console import Console
@@ -22,8 +22,7 @@ _WIDEST_CELL = 38  # two such cells fit side by side
 
 def print_json(result: Any) -> None:
     """Print strict JSON: an unknown number must already be None."""
-    stream = sys.stdout.stream if isinstance(sys.stdout, _Folding) else sys.stdout
-    print(json.dumps(result, indent=2, allow_nan=False), file=stream)
+    print(json.dumps(result, indent=2, allow_nan=False))
 
 
 def finite_or_none(value: float) -> float | None:
@@ -72,34 +71,8 @@ def fold(line: str, width: int = WIDTH, hanging: str = "") -> list[str]:
     return lines
 
 
-class _Folding:
-    """A text stream that folds each line before it passes it on."""
-
-    def __init__(self, stream: TextIO) -> None:
-        self.stream, self._unfinished = stream, ""
-
-    def write(self, text: str) -> int:
-        *lines, self._unfinished = (self._unfinished + text).split("\n")
-        self.stream.write("".join(f"{part}\n" for line in lines for part in fold(line)))
-        return len(text)
-
-    def flush(self) -> None:
-        unfinished, self._unfinished = self._unfinished, ""
-        self.stream.write(unfinished)
-        self.stream.flush()
-
-    def __getattr__(self, name: str) -> Any:
-        return getattr(self.stream, name)
-
-
-@contextmanager
-def folded_results() -> Iterator[None]:
-    """Fold whatever is printed on stdout, except by :func:`print_json`, and flush it at the end."""
-    with redirect_stdout(_Folding(sys.stdout)):
-        try:
-            yield
-        finally:
-            flush_results()
+def say(*lines: str) -> None:
+    print(*(part for line in lines for part in fold(printable(line))), sep="\n")
 
 
 def warning_text(message: str) -> str:
@@ -116,10 +89,6 @@ def print_error(message: str) -> None:
     if sys.stderr.isatty():
         lines = [part for line in lines for part in fold(line, hanging=_GAP)]
     print(*lines, sep="\n", file=sys.stderr)
-
-
-def print_table(headings: Sequence[str], rows: Iterable[Sequence[str]], title: str = "", left: int = 1) -> None:
-    print(*([title] if title else []), *table_lines(headings, rows, left), sep="\n")
 
 
 def table_lines(headings: Sequence[str], rows: Iterable[Sequence[str]], left: int = 1) -> Iterator[str]:

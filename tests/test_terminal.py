@@ -4,7 +4,11 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from lee_gym.terminal import columns_of, fold, folded_results, print_json, print_table, progress_bar, warn
+from lee_gym.terminal import columns_of, fold, print_json, progress_bar, say, table_lines, warn
+
+
+def print_table(headings, rows):
+    print(*table_lines(headings, rows), sep="\n")
 
 
 def test_a_narrow_table_is_aligned_by_columns_and_not_by_characters(capsys):
@@ -34,13 +38,11 @@ def test_folding_keeps_every_word_whole(line):
 
 def test_prose_and_warnings_are_folded_but_json_is_not(capsys):
     text = "word " * 39 + "word"
-    with folded_results():
-        print(text)
-        warn(text)
+    say(text)
+    warn(text)
     out, err = capsys.readouterr()
     assert out.split() == text.split() and max(map(len, (out + err).splitlines())) <= 80
-    with folded_results():
-        print_json({"reason": text})
+    print_json({"reason": text})
     assert json.loads(capsys.readouterr().out) == {"reason": text}
 
 

@@ -1,12 +1,9 @@
 """What the public functions return."""
 
 import html
-import io
 import os
 import warnings
 from collections.abc import Callable, Iterable, Mapping
-from contextlib import redirect_stderr, redirect_stdout
-from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
 
@@ -14,17 +11,15 @@ import yaml
 
 from ..errors import InputError, InputWarning
 from ..files.atomic import check_output
-from ..present.document import Code, Document
+from ..present.document import Document
 from ..present.figures import Figure, save_figure
 from ..present.writers import as_text, check_document_output, flattened, write_document
-from ..terminal import folded_results
 
 if TYPE_CHECKING:
     import pandas as pd
 
 FilePath = str | os.PathLike[str]
 Describe = Callable[..., Document]
-Rows = Iterable[Mapping[str, Any]]
 
 _FIRST_LINES, _LAST_LINES = 60, 80  # that a notebook shows; the assumptions come last
 
@@ -151,21 +146,3 @@ def issue_warnings(messages: Iterable[str], depth: int = 1) -> None:
 def check_plot(path: FilePath | None, *inputs: Any) -> None:
     if path is not None:
         check_output(Path(path), *inputs, suffixes=(".png", ".svg", ".pdf"))
-
-
-class Printed(Result):
-    """A result that has no document of its own yet."""
-
-    tables: tuple[str, ...] = ()
-
-    def _rows(self, table: str) -> Any:
-        return self[table]
-
-    def _print(self) -> None:
-        raise NotImplementedError
-
-    def document(self) -> Document:
-        with redirect_stdout(io.StringIO()) as text, redirect_stderr(io.StringIO()), folded_results():
-            self._print()
-        data: Any = {name: partial(self._rows, name) for name in self.tables}
-        return Document("", [Code(text.getvalue(), "text")], data, self.plot, warnings=self.warnings)

@@ -2,12 +2,13 @@
 
 import sys
 from collections.abc import Callable, Iterable, Sequence
+from contextlib import ExitStack
 
 import typer
 
 from .. import __version__
 from ..errors import InputError
-from ..terminal import folded_results, print_error, tolerate_any_text
+from ..terminal import flush_results, print_error, tolerate_any_text
 from . import blade, cracks, farm, policies, site, starters
 from .output import printed_warnings
 
@@ -75,7 +76,8 @@ def main(arguments: Sequence[str] | None = None) -> None:
     tolerate_any_text()
     asked = [name for name in _SUBCOMMANDS if arguments[:1] == [name]]
     try:
-        with folded_results(), printed_warnings():
+        with printed_warnings(), ExitStack() as ending:
+            ending.callback(flush_results)
             _build(asked or _SUBCOMMANDS)(_repeating(arguments, _MANY_VALUES), prog_name="lee")
     except KeyboardInterrupt:
         sys.exit(130)

@@ -7,6 +7,7 @@ from typing import Annotated, Any
 from typer import Argument, Option, Typer
 
 from ..errors import InputError
+from ..terminal import say
 from .options import AsJson, ScenarioName, Seed
 from .output import plot_path, show
 
@@ -118,7 +119,7 @@ def fit(
     )  # fmt: skip
     show(result, as_json)
     if out and not as_json:
-        print(f"Wrote {out}. A scenario takes it as 'coating: {out}'.")
+        say(f"Wrote {out}. A scenario takes it as 'coating: {out}'.")
 
 
 def erosion(

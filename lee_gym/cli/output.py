@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from ..errors import InputWarning
-from ..terminal import print_json, warn
+from ..terminal import print_json, say, warn
 
 if TYPE_CHECKING:
     from ..api.result import Result
@@ -24,7 +24,7 @@ def show(result: "Result", as_json: bool, *written: Path | None, warned: bool = 
     for message in () if warned else result.warnings:
         warn(message)
     if any(written):
-        print(f"\nWrote {' and '.join(map(str, filter(None, written)))}.")
+        say("", f"Wrote {' and '.join(map(str, filter(None, written)))}.")
 
 
 def plot_path(asked: Path | None, default: str, as_json: bool) -> Path | None:

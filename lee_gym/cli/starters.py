@@ -6,7 +6,7 @@ from typing import Annotated
 from typer import Argument, Option, Typer
 
 from ..errors import InputError
-from ..terminal import print_json
+from ..terminal import print_json, say
 from .options import AsJson
 
 scenario = Typer(help="Scenario files of your own.")
@@ -30,7 +30,7 @@ def init(
     path = init_scenario(out or file or "scenario.yaml", currency=currency, exchange_rate_per_gbp=exchange_rate_per_gbp)
     if as_json:
         return print_json({"scenario": str(path), "currency": currency.strip().upper()})
-    print(f"Wrote {path}. Replace its figures with your own, and give it as --scenario.")
+    say(f"Wrote {path}. Replace its figures with your own, and give it as --scenario.")
 
 
 def examples(
