@@ -60,9 +60,10 @@ def _check_flags_were_used(found: dict[Quantity, list[Series]], options: ReadOpt
         if entry != "none" and not any(map(ReadOptions(bad_values=entry).bad_marks, named)):
             raise InputError(f"--bad-values: no file has a column {entry.rpartition('=')[0]!r}")
     turbines = [turbine for source in sources for turbine in source.get("turbines", ())]
-    if options.turbine_id is not None and not any(is_turbine(turbine, options.turbine_id) for turbine in turbines):
+    is_sheet = any(source.get("sheet") == options.turbine_id for source in sources)
+    if (name := options.turbine_id) is not None and not is_sheet and not any(is_turbine(t, name) for t in turbines):
         among = f", only of {listed(dict.fromkeys(turbines))}" if turbines else ""
-        raise InputError(f"--turbine-id: no file has values of {options.turbine_id!r}{among}")
+        raise InputError(f"--turbine-id: no file has values of {name!r}{among}")
     needs = {f"--{q.flag}-unit": (options.unit(q), q.label, bool(found[q])) for q in QUANTITIES} | {
         "--wind-height": (options.wind_height, WIND.label, bool(found[WIND])),
         "--rain-values": (options.rain_values, RAIN.label, bool(found[RAIN])),

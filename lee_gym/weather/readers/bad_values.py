@@ -19,6 +19,7 @@ _SAYS_BAD = re.compile(r"bad|invalid|disabled?|exclu.*|reject.*|suspect|err|erro
 _FLAG = re.compile(rf"flags?|q[acf]?|[qk][uvw]+al(it.*)?|status|availab.*|{_SAYS_GOOD.pattern}|{_SAYS_BAD.pattern}")
 # Such a column may be about the turbine, and not about its sensor.
 _OF_TURBINE = re.compile(r"((wtg?|wea|t|turbine)\d+)?(status|err(or)?|fault|failure|availability)(code)?")
+_OF_ANY_FLAG = ("data", "sample", "code", "primary", "agg", "aggregate")
 _NO = frozenset({"", "0", "0.0", "false", "no", "n", "-"})
 _MAX_MARKS = 12  # a column of more different cells, none of them the rule, holds measurements
 
@@ -35,7 +36,7 @@ def marked_rows(
     for heading, cells in marks.items() if options.bad_values != "none" else ():
         if "availab" in heading.lower() and ((share := parse_numbers(cells, {".", ","})[0]) > 1).any():
             cells = np.where(share < np.nanmax(share) / 2, "low", "")  # of the samples behind each mean
-        subject = [w for w in words_of(heading) if not _FLAG.fullmatch(w) and w not in ("data", "sample", "code")]
+        subject = [w for w in words_of(heading) if not _FLAG.fullmatch(w) and w not in _OF_ANY_FLAG]
         if any(describe(0, " ".join(subject), q).fit is Fit.EXACT for q in QUANTITIES if q is not column.quantity):
             continue  # the rain's flag says nothing of the wind
         counts = Counter(cells[~np.isnan(values)].tolist())
@@ -46,7 +47,10 @@ def marked_rows(
         if not bad and is_coded and not any(re.search(r"\d[.,]0*[1-9]", mark) for mark, _ in ranked):
             bad = [] if is_foreign else _bad_marks(heading, counts, form.legend.get(base_name(heading), ""), is_flag)
             usual, *rare = [mark for mark, _ in ranked if mark not in bad] or [""]
-            unlike = partial(_is_unlike, column, values[cells == usual] if rare else values, 1.5 if usual else 1)
+            # A switch that is seldom thrown is like an outage. One that follows the day or the weather is not.
+            is_switch = len(ranked) == 2 and not all(re.match("0*[1-9]", mark) for mark in counts)  # and no year
+            ratio = 1.1 if is_switch and (cells[1:] != cells[:-1]).sum() <= max(6, len(cells) / 100) else 1.5
+            unlike = partial(_is_unlike, column, values[cells == usual] if rare else values, ratio if usual else 1)
             doubtful = [m for m in rare if is_flag or (_says_bad(m) and not is_foreign) or unlike(values[cells == m])]
         if bad or doubtful or is_flag:
             marked |= np.isin(cells, bad)

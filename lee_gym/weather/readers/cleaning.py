@@ -26,7 +26,7 @@ _FAULTS = {
     "frozen": "unchanged for hours on end, as from a frozen or dead sensor",
     "partial": "whose rain a later row counts again; --rain-values amounts keeps them",
 }
-_MAX_TOTAL_MM = 1e6
+_MAX_TOTAL_MM, _DAY = 1e6, np.timedelta64(1, "D")
 _SEASON_S = 120 * 86_400  # a shorter record may well be unlike any climate
 
 
@@ -58,12 +58,12 @@ def clean(recorded: Recorded, options: ReadOptions) -> Series:
     if row_step_s is None:
         raise InputError(f"{recorded.file}: all rows have the same time, so there is no time step")
     months = recorded.time[timed].astype("M8[M]") if form.totals_restart_daily else np.empty(0, "M8[M]")
-    if (months != months[:1]).any() and (recorded.time[timed] - months < np.timedelta64(1, "D")).all():
+    if (months != months[:1]).any() and (row_step_s >= 28 * 86_400 or (recorded.time[timed] < months + _DAY).all()):
         raise InputError(f"{recorded.file}: these are monthly means, which hide storms and showers; get hourly data")
     asked_s = round(3600 * (options.rain_hours or 0)) * (quantity is RAIN and (form.is_guess or not form.interval_s))
     interval_s = asked_s or form.interval_s or min(row_step_s, column.span_s or row_step_s)
 
-    values, missing = _in_common_units([part[timed] for part in recorded.parts], column, form, interval_s)
+    values, missing = _converted([part[timed] for part in recorded.parts], column, form, interval_s)
     marked, heeded = marked_rows(column, recorded.parts[0], recorded.marks, form, options)
     marked, unreadable = marked[timed] & ~missing, recorded.unreadable[timed]
     # A running total may be of any size, so rain is held to its limit only once it is amounts.
@@ -99,9 +99,8 @@ def clean(recorded: Recorded, options: ReadOptions) -> Series:
     kept = possible & ~frozen_values(values, step_s, quantity)
     dropped["frozen"] = int(possible.sum() - kept.sum())
     wet_share = None if wet_s is None else np.where((wet_s >= 0) & (wet_s <= step_s), wet_s / step_s, np.nan)[kept]
-    series = Series(
-        (seconds[kept] - interval_s * at_end).astype("M8[s]"), values[kept], step_s, column.height_m, wet_share
-    )
+    starts = (seconds[kept] - interval_s * at_end).astype("M8[s]")
+    series = Series(starts, values[kept], step_s, column.height_m, wet_share)
     warnings = [*column.notes, *notes, *_doubts(column, series)]
     if faults := [f"{dropped[cause]:,} {text}" for cause, text in _FAULTS.items() if dropped[cause]]:
         warnings.append(f"dropped from {column.heading}: {', '.join(faults)}")
@@ -129,9 +128,8 @@ def _account(recorded: Recorded, mark_columns: list[str]) -> dict[str, Any]:
 
 def _without_jitter(seconds: np.ndarray) -> np.ndarray:
     """Loggers stamp 10:00:02 and 10:09:59. Where rows are minutes apart, seconds carry nothing."""
-    if (seconds % 60).any() and (_usual_step(np.sort(seconds)) or 0) >= 240:
-        return (seconds + 30) // 60 * 60
-    return seconds
+    jitters = (seconds % 60).any() and (_usual_step(np.sort(seconds)) or 0) >= 240
+    return (seconds + 30) // 60 * 60 if jitters else seconds
 
 
 def _usual_step(sorted_seconds: np.ndarray) -> int | None:
@@ -150,10 +148,8 @@ def _is_code(values: np.ndarray, form: Format, signed: bool) -> np.ndarray:
     return coded | (nines & (values > 100) if is_near else nines)
 
 
-def _in_common_units(
-    parts: list[np.ndarray], column: Column, form: Format, span_s: int
-) -> tuple[np.ndarray, np.ndarray]:
-    """The values, and which are missing."""
+def _converted(parts: list[np.ndarray], column: Column, form: Format, span_s: int) -> tuple[np.ndarray, np.ndarray]:
+    """The values in common units, and which are missing."""
     quantity, unit = column.quantity, str(column.unit)
     is_vector = len(parts) == 2 and quantity is WIND
     parts = [np.where(part == form.trace_code, 0, part) for part in parts] if quantity is RAIN else parts
@@ -167,12 +163,8 @@ def _in_common_units(
 
 def _first_of_each_time(seconds: np.ndarray, values: np.ndarray, rows: np.ndarray) -> tuple[np.ndarray, int, int]:
     """Return the rows to keep in order of time, how many repeat a time, and how many of those differ."""
-    rows = rows[np.argsort(seconds[rows], kind="stable")]
-    is_first = np.ones(len(rows), bool)
-    is_first[1:] = np.diff(seconds[rows]) > 0
-    kept = rows[is_first]
-    conflicts = values[rows] != values[kept][np.cumsum(is_first) - 1]
-    return kept, len(rows) - len(kept), int(conflicts.sum())
+    _, firsts, groups = np.unique(seconds[rows], return_index=True, return_inverse=True)
+    return rows[firsts], len(rows) - len(firsts), int((values[rows] != values[rows[firsts]][groups]).sum())
 
 
 def extent_of(time: np.ndarray, step_s: int) -> dict[str, Any]:

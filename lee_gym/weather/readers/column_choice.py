@@ -9,10 +9,8 @@ from ...files.cells import listed, shown
 from ...files.tables import plain_name
 from .formats import PLAIN, Format
 from .headings import GUESSED, Column, Fit, base_name, contradicts, describe, places_named, words_of
-from .options import MAX_HEIGHT_M, ReadOptions
+from .options import ReadOptions
 from .quantities import QUANTITIES, WAVES, WIND, Quantity, unit_spelled
-
-USUAL_HUB_HEIGHT_M = 100
 
 
 class NoWeather(InputError):
@@ -135,32 +133,27 @@ def _joined(first: Column, second: Column) -> Column:
 def _choose(
     name: str, headings: list[str], columns: list[Column], quantity: Quantity, options: ReadOptions
 ) -> list[Column]:
-    flag = f"--{quantity.flag}-column"
+    flag, off_m = f"--{quantity.flag}-column", options.off_m
     if columns and (named := places_named(headings, options.column(quantity))):
         parts = [[columns[place] for place in places] for places in named]
         if len(parts[0]) > (1 if quantity is WAVES else 2) or parts[0][0].height_m != parts[0][-1].height_m:
             raise InputError(f"{flag}: two columns must be the wind's u and v parts at one height, or rain's two")
         found = [replace(each[0] if len(each) == 1 else _joined(*each), fit=Fit.EXACT) for each in parts]
     else:  # unknown words need a unit to vouch for them
-        found = [
-            c for c in columns if c.fit is Fit.EXACT or (c.fit is Fit.WORDY and (c.unit or options.unit(quantity)))
-        ]
+        found = [c for c in columns if c.fit <= (Fit.WORDY if c.unit or options.unit(quantity) else Fit.EXACT)]
     if options.turbine_id is not None and any(column.turbine for column in found):
         found = [column for column in found if is_turbine(column.turbine, options.turbine_id)] or found
     if not found:
         return []
 
-    def distance_m(column: Column) -> float:
-        return abs(column.height_m - (options.wind_height or USUAL_HUB_HEIGHT_M)) if column.height_m else MAX_HEIGHT_M
-
     def order(column: Column) -> tuple[object, ...]:
         is_asked = options.wind_height is not None and column.height_m == options.wind_height
         is_step = not column.says_total and (column.span_s or 0) < 86_400
-        return not is_asked, not is_step, column.fit, distance_m(column), -(column.height_m or 0), column.rank
+        return not is_asked, not is_step, column.fit, off_m(column.height_m), -(column.height_m or 0), column.rank
 
     first = min(found, key=order)
     # A heading that we understand less, at a better height, is as likely to be the one.
-    best = [column for column in found if order(column) == order(first) or distance_m(column) < distance_m(first)]
+    best = [c for c in found if order(c) == order(first) or off_m(c.height_m) < off_m(first.height_m)]
     turbines = {column.turbine for column in best}
     is_farm = None not in turbines and len(turbines) == len(best)
     if len(best) > 1 and not is_farm:

@@ -5,11 +5,12 @@ from typing import Any
 
 import numpy as np
 
+from ...errors import InputError
 from ...files.cells import listed, shown
 from ..records import Records, Series
 from .cleaning import Recorded, clean, extent_of
-from .column_choice import USUAL_HUB_HEIGHT_M, NoWeather
-from .options import MAX_HEIGHT_M, ReadOptions
+from .column_choice import NoWeather
+from .options import ReadOptions
 from .quantities import QUANTITIES, RAIN, Quantity
 
 _UNLIKE_TURBINES = 1.3  # wakes and calibration part the means of one farm by less
@@ -19,24 +20,25 @@ def series_of_file(
     blocks: list[list[Recorded]], notes: list[str], options: ReadOptions
 ) -> list[tuple[Quantity, Series]]:
     """Blocks that continue one another are all kept. What is left out is named in the first Series' warnings."""
-    found: list[tuple[Quantity, Series]] = []
-    empty: list[str] = []
-    notes = list(notes)
+    found, empty, notes = list[tuple[Quantity, Series]](), list[str](), list(notes)
     for quantity in QUANTITIES:
         candidates = []
         for block in blocks:
             columns = [recorded for recorded in block if recorded.column.quantity is quantity]
             cleaned = [clean(recorded, options) for recorded in columns]
+            valid = [series for series in cleaned if len(series.values)]
+            # Beside turbines whose wind changes, one whose wind never does has a dead sensor.
+            valid = [s for s in valid if quantity is RAIN or len(s.values) < 24 or np.ptp(s.values)] or valid
             for recorded, series in zip(columns, cleaned, strict=True):
-                if not len(series.values):
+                if not any(series is each for each in valid):
                     is_one_of_many = recorded.turbine and recorded.turbine not in recorded.column.heading
                     empty.append(recorded.column.heading + (f" of {recorded.turbine}" if is_one_of_many else ""))
                     notes += recorded.column.notes
-            if valid := [series for series in cleaned if len(series.values)]:
-                candidates.append(_mean_over_turbines(valid, quantity))
+            candidates += [_mean_over_turbines(valid, quantity)] if valid else []
         best = min(candidates, key=lambda series: _demerit(series, options), default=None)
         for series in candidates:
             if best and (series.step_s, series.height_m) == (best.step_s, best.height_m):
+                _check_sheets_differ([earlier for of, earlier in found if of is quantity], series)
                 found.append((quantity, series))
             else:
                 column, minutes = shown(series.sources[0]["column"]), series.step_s / 60
@@ -49,11 +51,18 @@ def series_of_file(
     return found
 
 
+def _check_sheets_differ(earlier: list[Series], series: Series) -> None:
+    """Sheets may continue one another. Those of the same times are other places, or other versions."""
+    for other in earlier:
+        sheets = [each.sources[0].get("sheet") for each in (other, series)]
+        if sheets[0] != sheets[1] and np.isin(series.time, other.time).mean() > 0.5:
+            advice = f"choose one, as with --turbine-id {sheets[1]!r}"
+            raise InputError(f"{series.sources[0]['file']}: the sheets {listed(sheets)} hold the same times; {advice}")
+
+
 def _demerit(series: Series, options: ReadOptions) -> tuple[bool, float, int, int]:
     """Finer than daily, then nearest the height, then the longest, then the finest."""
-    target_m = options.wind_height or USUAL_HUB_HEIGHT_M
-    distance_m = abs(series.height_m - target_m) if series.height_m else MAX_HEIGHT_M
-    return series.step_s >= 86_400, distance_m, -len(series.values) * series.step_s, series.step_s
+    return series.step_s >= 86_400, options.off_m(series.height_m), -len(series.values) * series.step_s, series.step_s
 
 
 def _mean_over_turbines(each: list[Series], quantity: Quantity) -> Series:
@@ -105,11 +114,9 @@ def _each_time_once(files: tuple[Series, ...], as_intervals: bool) -> np.ndarray
     for series in files:
         start, length_s = series.time.astype(np.int64), series.step_s if as_intervals else 1
         is_new = np.ones(len(start), bool)
-        for earlier, earlier_length_s in taken:
-            if len(earlier) and earlier[0] < start[-1] + length_s and start[0] < earlier[-1] + earlier_length_s:
-                is_new &= np.searchsorted(earlier, start + length_s) == np.searchsorted(
-                    earlier, start - earlier_length_s, side="right"
-                )
+        for earlier, covers_s in taken:
+            if len(earlier) and earlier[0] < start[-1] + length_s and start[0] < earlier[-1] + covers_s:
+                is_new &= earlier.searchsorted(start + length_s) == earlier.searchsorted(start - covers_s, "right")
         taken.append((start[is_new], length_s))
         values.append(series.values[is_new])
     return np.concatenate(values)

@@ -24,6 +24,7 @@ SIGNATURES = (b"CDF\x01", b"CDF\x02", b"CDF\x05", b"\x89HDF")
 _MAX_VALUES = 30_000_000  # along time or over the grid; a small file can declare any size
 _MAX_LEVELS = 200
 _POINTS_TRIED = 9
+_CLOCKS = ("valid_time", "time", "TIME", "Time")
 _SECONDS_IN = {"second": 1, "minute": 60, "hour": 3600, "day": 86_400}
 _Point = tuple[dict[str, float], dict[str, int]]  # its position, and its index along the grid's dimensions
 _YEARS_S = np.array(["1800", "2200"], "M8[s]").astype(np.int64)
@@ -79,7 +80,8 @@ def _check_heaps(content: bytes) -> None:
 
 
 def _read(name: str, dataset: Any, options: ReadOptions) -> list[Recorded]:
-    clock = _variable(dataset, options.time_column or "valid_time", "valid_time", "time", "TIME", "Time")
+    dated = [key for key, v in dataset.variables.items() if v.ndim == 1 and " since " in str(getattr(v, "units", ""))]
+    clock = _variable(dataset, options.time_column or "", *_CLOCKS, *dated * (len(dated) == 1))
     if clock is None or clock.ndim != 1:
         raise NoWeather(f"{name}: it has no time axis named time or valid_time; --time-column names another")
     time, along = _times(name, clock), clock.dimensions[0]

@@ -11,7 +11,7 @@ from ...files.encodings import check_encoding
 from ...files.tables import plain_name, split_unit
 from .quantities import QUANTITIES, Quantity
 
-MAX_HEIGHT_M = 1000
+MAX_HEIGHT_M, _USUAL_HUB_HEIGHT_M = 1000, 100
 
 
 @dataclass(frozen=True)
@@ -64,6 +64,10 @@ class ReadOptions:
         entries = (entry.rpartition("=") for entry in (self.bad_values or "").split(";"))
         spellings = {plain_name(heading), plain_name(split_unit(heading)[0])}
         return next((marks.split(",") for name, _, marks in entries if name and plain_name(name) in spellings), [])
+
+    def off_m(self, height_m: float | None) -> float:
+        """How far this height is from the one that is wanted."""
+        return abs(height_m - (self.wind_height or _USUAL_HUB_HEIGHT_M)) if height_m else MAX_HEIGHT_M
 
     def column(self, quantity: Quantity) -> str | None:
         return getattr(self, f"{quantity.flag}_column")

@@ -4,7 +4,6 @@ Amounts fall about as often as they rise. A total only rises or stands still, un
 """
 
 from pathlib import PurePath
-from typing import NamedTuple
 
 import numpy as np
 
@@ -19,13 +18,8 @@ _JITTER = 0.01  # of its reading: a weighing gauge wavers, and its bucket dries
 _DAY_S = 86_400
 _STANDARD_SCORE = 2.6  # seven rises and no fall reach it
 _HELD_STEPS = 10
-
-
-class Rain(NamedTuple):
-    seconds: np.ndarray
-    mm: np.ndarray
-    was_total: bool = False  # then each amount fell in the step before its time
-    notes: tuple[str, ...] = ()
+# Seconds; mm; whether it was a total, so that each amount fell in the step before its time; and notes.
+Rain = tuple[np.ndarray, np.ndarray, bool, list[str]]
 
 
 def _behaviour(seconds: np.ndarray, mm: np.ndarray, step_s: int, is_said_total: bool) -> tuple[str, int, int, int]:
@@ -106,7 +100,7 @@ def as_amounts(
         if hours == 3:
             raise InputError(f"{where}: the rows are 3 h apart. {advice} ERA5's ensemble")
         notes.append(f"its rain is read as one hour's in every {hours:g}. {advice} ERA5-Land at 00 UTC")
-    return Rain(seconds, mm, notes=tuple(notes))
+    return seconds, mm, False, notes
 
 
 def _from_daily_totals(seconds: np.ndarray, mm: np.ndarray, step_s: int, day_s: np.ndarray) -> Rain:
@@ -120,7 +114,7 @@ def _from_daily_totals(seconds: np.ndarray, mm: np.ndarray, step_s: int, day_s: 
     if spread := int(steps[steps > 1].sum()):
         notes.append(f"the rain of {spread:,} steps is known only as a sum over a gap, and was spread evenly")
     each = np.repeat(amounts / np.maximum(steps, 1), steps)
-    return Rain(np.repeat(seconds, steps) - back * step_s, each, True, tuple(notes))
+    return np.repeat(seconds, steps) - back * step_s, each, True, notes
 
 
 def _from_any_total(seconds: np.ndarray, mm: np.ndarray, step_s: int) -> Rain:
@@ -130,4 +124,4 @@ def _from_any_total(seconds: np.ndarray, mm: np.ndarray, step_s: int) -> Rain:
     lift = np.cumsum(restarts | ~follows) * (mm.max() + 1)  # so that one running maximum serves every stretch
     amounts = np.where(restarts, mm, np.diff(np.maximum.accumulate(mm + lift), prepend=0).round(6))
     note = "its rain was read as the increases of a running total; rain in the step of a restart may be missed"
-    return Rain(seconds[follows], amounts[follows], True, (note,))
+    return seconds[follows], amounts[follows], True, [note]

@@ -24,7 +24,7 @@ from .times import find_time, stated_above
 _MAX_HEADER_ROWS = 8
 _MAX_BLOCKS = 50
 _MAX_REMARKS = 2000  # different ones, among the values
-_TRACE = re.compile(r"[(\[]? ?(-\d(?:\.\d+)?)\D{1,12}?(?:<|trace|less|spur)[^()\[\]]*[)\]]?", re.IGNORECASE)
+_TRACE = re.compile(r"(?i)[(\[]? ?(?<!\w)(-\d(?:\.\d+)?)[^\d,;]{1,12}?(?:<|trace|less|spur)[^()\[\]]*[)\]]?")
 _WIND_HEIGHT_KEY = re.compile(r"(hub|anemometer|measur[a-z]+|sensor|naben|mess|mät|meet)(height|höhe|höjd|hoogte).*")
 _CODE_KEY = re.compile(r"nodata|(missing|nodata|fill|invalid|error|fehl)(data)?(value|code|wert|kennung)")
 _UNIT_KEY = re.compile(r"(units?|einheit|enhe[dt]|eenheid|unité|unidad)\W", re.IGNORECASE)
@@ -47,6 +47,10 @@ class Block:
     other_sheets: list[str] = field(default_factory=list)  # of its workbook
     next_line: int | None = field(default=None, init=False)  # where another header stands; known after `read`
 
+    @property
+    def has_weather(self) -> bool:
+        return names_weather(self.headings, self.form, self.options)
+
     def read(self, places: dict[str, int]) -> Table:
         return read_body(replace(self.sheet, rows=self._rows), (self.first[0] - 1, self.headings), places)
 
@@ -67,52 +71,39 @@ class Block:
             yield line, cells
 
     def _is_header(self, cells: list[str]) -> bool:
-        is_comment = cells[0].startswith("#")
-        return bool(find_time(cells, [], self.options)) or (
-            not is_comment and names_weather(cells, self.form, self.options)
-        )
+        is_text = not cells[0].startswith("#")  # and no comment
+        return bool(find_time(cells, [], self.options) or is_text and names_weather(cells, self.form, self.options))
 
 
 def blocks_of(name: str, content: bytes, options: ReadOptions) -> Iterator[Block]:
-    """Each block in turn. The caller reads one before it asks for the next."""
-    sheets = sheets_of(name, content, options.encoding)
-    sheet = _sheet_with_records(name, sheets, options)
-    found = list(islice(_blocks_in_head(sheet, options), _MAX_BLOCKS))
-    if not found:
+    """Each block of each sheet that holds weather, in turn. The caller reads one before it asks for the next."""
+    if not (sheets := sheets_of(name, content, options.encoding)):
+        raise NoWeather(f"{name}: the workbook has no visible sheet")
+    holding = [s for s in sheets if s.title and any(b.time and b.has_weather for b in _blocks_in_head(s, options))]
+    asked = [sheet for sheet in holding if sheet.title == options.turbine_id]
+    for sheet in asked or holding or [max(sheets, key=_regularity)]:
+        others = [other.title for other in sheets if other.title != sheet.title]
+        yield from _blocks_in_sheet(sheet, others, options)
+
+
+def _blocks_in_sheet(sheet: Sheet, other_sheets: list[str], options: ReadOptions) -> Iterator[Block]:
+    if not (found := list(islice(_blocks_in_head(sheet, options), _MAX_BLOCKS))):
         if rows := [row for row in sheet.head if find_time(row[1], [], options)]:
             raise InputError(f"{sheet.name}: there are no rows of values under the header on line {rows[-1][0]}")
-        raise NoWeather(f"{name}: no header was found; a row such as time,wind_speed (m/s) must stand above the values")
+        advice = "a row such as time,wind_speed (m/s) must stand above the values"
+        raise NoWeather(f"{sheet.name}: no header was found; {advice}")
     # A provider's position and station are often a small table of their own, above the records.
-    first = max(
-        found, key=lambda block: (bool(block.time), _has_weather(block), not _has_weather(block) and block.line)
-    )
-    block: Block | None = first
+    block = first = max(found, key=lambda b: (bool(b.time), b.has_weather, not b.has_weather and b.line))
     for _ in range(_MAX_BLOCKS):
-        if block is None:
-            return
-        block.other_sheets = [other.title for other in sheets if other.title != sheet.title]
+        block.other_sheets = other_sheets
         yield block
         if (start := block.next_line) is None:
             return
         rest = replace(sheet, rows=lambda start=start: dropwhile(lambda row: row[0] < start, sheet.rows()))  # type: ignore[misc]
-        block = next(_blocks_in_head(rest, options, first.above), None)
+        if (following := next(_blocks_in_head(rest, options, first.above), None)) is None:
+            return
+        block = following
     raise InputError(f"{sheet.name}: its header changes over {_MAX_BLOCKS} times; save each part as a file")
-
-
-def _has_weather(block: Block) -> bool:
-    return names_weather(block.headings, block.form, block.options)
-
-
-def _sheet_with_records(name: str, sheets: list[Sheet], options: ReadOptions) -> Sheet:
-    if not sheets:
-        raise NoWeather(f"{name}: the workbook has no visible sheet")
-    if len(sheets) > 1 and sheets[0].separator is None:
-        holding = [s for s in sheets if any(b.time and _has_weather(b) for b in _blocks_in_head(s, options))]
-        if len(holding) > 1:
-            titles = ", ".join(repr(sheet.title) for sheet in holding)
-            raise InputError(f"{name}: the sheets {titles} all hold weather; save each as a file")
-        sheets = holding or sheets
-    return max(sheets, key=_regularity)
 
 
 def _regularity(sheet: Sheet) -> tuple[float, float, float]:
@@ -212,10 +203,10 @@ def _as_stated(names: list[str], form: Format, above: list[list[str]]) -> tuple[
     for line in (re.sub(r"^[#\s]+", "", "\t".join(cells)[:400]).rstrip() for cells in above):
         if entry := re.fullmatch(r"(\w+)[\s;:=].*?(?:[\t;]([^\t;]+)|[(\[]([^()\[\]]+)[)\]])", line):
             units[entry[1]] = (entry[2] or entry[3]).strip()  # it begins with a name and ends in a unit
-        entry = re.fullmatch(r"([\w. -]+?)(?:\s*[=:]\s*|\t+|\s+- | {2,})(\w.*[^\W\d]{3}.*)", line)
+        entry = re.fullmatch(r"([\w. -]+?)(?:\s*[=:]\s*|\t+|\s+- | {2,}| (?:is|are|ist) )(\w.*[^\W\d]{3}.*)", line)
         if entry and plain_name(entry[1]) in map(base_name, names):  # of two languages, English is usually the last
             legend[plain_name(entry[1])] = _TRACE.sub("", entry[2].split(JOINT)[-1]).replace("\t", " ").strip()
-            form = replace(form, trace_code=float(trace[1])) if (trace := _TRACE.search(line)) else form
+        form = replace(form, trace_code=float(trace[1])) if (trace := _TRACE.search(line)) else form
         for said, quantity in product(re.findall(r"[^\t,;:]+", line)[:9] * (form.name == PLAIN.name), QUANTITIES):
             told = describe(0, said.strip(" ."), quantity)  # as in "wind speed in knots", or "Unit: knots"
             unit = told.unit if told.fit is Fit.EXACT else said if _UNIT_KEY.match(line) else None

@@ -46,23 +46,25 @@ def _read_block(block: Block, options: ReadOptions) -> Iterator[Recorded]:
             "Weather is fitted month by month, so each row needs its date; --time-column names the column"
         )
     places = {str(place): place for column in columns for place in column.places}
-    asked = places_named(headings, options.place_column)
-    where = {"turbine": asked[0][0]} if asked else place_columns(headings, block.first[1], places.values())
-    places |= block.time | where
+    asked = dict(zip(("turbine", "number"), *places_named(headings, options.place_column)[:1] or [()], strict=False))
+    places |= block.time | (asked or place_columns(headings, block.first[1], places.values()))
     if form.wet_time and form.wet_time[0] in (names := [*map(base_name, headings)]):
         places["wet_time"] = names.index(form.wet_time[0])
     twins = {  # as where each sensor has a clock of its own
         f"{role} {other}": other
         for role, place in block.time.items()
         for other, heading in enumerate(headings)
-        if heading == headings[place] != "" and other not in block.time.values()
+        if heading == headings[place] != "" and other not in block.time.values() and "#" not in str(options.time_column)
     }
     others = [at for at, heading in enumerate(headings) if at not in {*places.values(), *twins.values()}]
     may_mark = _may_mark(block, others)
     whole = block.read(places | twins | {str(at): at for at in may_mark})
     for twin in twins:
         if (whole.cells[twin] != whole.cells[twin.split()[0]]).any():
-            raise InputError(f"{name}: two columns named {shown(headings[twins[twin]])} hold different times; keep one")
+            advice = f"--time-column {headings[twins[twin]] + '#1'!r} reads the first, and #2 the second"
+            raise InputError(f"{name}: two columns named {shown(headings[twins[twin]])} hold different times; {advice}")
+    if "number" in whole:  # as where each farm counts its turbines from 1
+        whole.cells["turbine"] = whole.cells["turbine"] + " " + whole.cells["number"]
     if len(whole) < 2 and form.interval_s is None:
         raise NoWeather(f"{name}: there is one row under the header on line {block.line}, so there is no time step")
     whole, facts, notes = one_point(with_positions(whole, block.above), options)
@@ -117,7 +119,9 @@ def _way_to_part(block: Block, others: list[int], clock: str) -> str:
                 f"--place-column {heading!r}, with --turbine-id to read only one place or height; if it is the time "
                 f"of day, give --time-column {clock + ',' + heading!r}"
             )
-    return "No other column tells them apart: see that --time-column includes the time of day"
+    return (
+        "No one column tells them apart: give --time-column with the time of day, or two as in --place-column Farm,No"
+    )
 
 
 def _is_wave_period(table: Table, column: Column, options: ReadOptions) -> bool:
@@ -135,7 +139,7 @@ def _values(table: Table, column: Column) -> tuple[list[np.ndarray], np.ndarray]
     for name in map(str, column.places):
         values, bad, _ = parse_numbers(table.cells[name], EITHER_MARK, unit=table.unit(name))
         if column.quantity is RAIN and bad.any():
-            is_trace = np.isin(np.strings.lower(table.cells[name]), ("t", "tr", "trace"))
+            is_trace = np.isin(np.strings.lower(table.cells[name]), ("t", "tr", "trace", "<0.1", "<0,1", "<0.05"))
             values[is_trace], bad[is_trace] = 0, False
         if bad.sum() > max(2, np.count_nonzero(~np.isnan(values))):
             first = table.problems(name, np.arange(len(bad)) == bad.argmax(), "is not a number")[0]

@@ -42,8 +42,9 @@ ZONE_KEYS = (
     "timezone|zeitzone|tijdzone|tids+[zs]one?|fuseauhoraire|zonahoraria|fusoorario|tz",
 )  # fmt: skip
 _ABOUT_TIMES = re.compile(
-    r"\b(?:times|time ?stamps?|dates|time (?:is|in|zone)|zeiten|zeitangaben|zeitstempel)\b|^\W*time: ?(?=[a-z])"
-    r"|^\D*(?=(?:utc|gmt) ?[-+]\d)",  # and not after the time of an export
+    r"\b(?:times|time ?stamps?|dates|time (?:is|in|zone)|zeiten|zeitangaben|zeitstempel)\b"
+    r"|^\W*(?:time|zeit|tijd|tid|hora|heure)(?: ?(?:bas|ref|bezug|syst|stand)\w*)? ?[:= ] ?(?=\w+\W*$|loc|utc|gmt)"
+    r"|^\W*time: ?(?=[a-z])|^\D*(?=(?:utc|gmt) ?[-+]\d)",  # and not after the time of an export
     re.IGNORECASE,
 )
 
@@ -57,7 +58,7 @@ _DAY_AND_MONTH = re.compile(r"(?<![-/.\d])\d\d?[-/.] ?\d\d?[-/.] ?\d\d|^\d\d? \d
 _DAY_OF_YEAR = ("doy", "dayofyear", "julianday", "jday", "yday")
 _ENDS_INTERVAL = re.compile(  # but "End of period: 2024-12-31" only says when the record ends
     r"(?:(?:stamps?|stempel)\b.{0,30}\bei?nde?\b|end of (?:the |each )?(?:period|interval|averag|time ?st|hour)"
-    r"|(?:period|interval|hour)[ _-]?end|intervall?ende|ende des (?:mess)?intervall|fin de (?:la )?p[eé]riode?"
+    r"|(?:period|interval|hour)[ _-]?end|intervall?ende|ende des (?:mess)?interv|fin de (?:la |l.)?(?:p[eé]riod|interv)"
     r"|(?:averages?|means?) \w+ the (?:preceding|previous) )(?![a-z]*(?<! )\W+\d)",
     re.IGNORECASE,
 )
@@ -161,17 +162,15 @@ def find_time(headings: list[str], first_row: list[str], options: ReadOptions) -
 def _find_clock(headings: list[str], first_row: list[str], options: ReadOptions) -> dict[str, int]:
     names = [base_name(ZONE.sub("", heading[:200])) for heading in headings]
     utc_first = sorted(range(len(names)), key=lambda i: "utc" not in headings[i].lower())
+    sample = first_row + [""] * len(headings)
 
     def place(aliases: tuple[str, ...], after: int = -1) -> int | None:
         return next((i for alias in aliases for i in utc_first if names[i] == alias and i > after), None)
 
-    def sample(place: int) -> str:
-        return first_row[place] if place < len(first_row) else ""
-
     def with_hour(roles: dict[str, int], hour: int | None) -> dict[str, int]:
         if hour is None:
             return roles
-        if not is_number(sample(hour)) or names[hour] == "hhmm":
+        if not is_number(sample[hour]) or names[hour] == "hhmm":
             return roles | {"clock": hour}
         minute = place(_MINUTES, after=hour)
         return roles | {"hour": hour} | ({} if minute is None else {"minute": minute})
@@ -179,8 +178,8 @@ def _find_clock(headings: list[str], first_row: list[str], options: ReadOptions)
     if named := places_named(headings, options.time_column):
         first, *rest = named[0]
         roles = {"date": first}
-        if rest and re.fullmatch(r"\d\d|\d{4}", sample(first)):  # a year, and then a month and a day or the year's day
-            is_no_month = len(rest) == 1 or not re.fullmatch(r"0?\d|1[012]", sample(rest[0]))
+        if rest and re.fullmatch(r"\d\d|\d{4}", sample[first]):  # a year, and then a month and a day or the year's day
+            is_no_month = len(rest) == 1 or not re.fullmatch(r"0?\d|1[012]", sample[rest[0]])
             counts_days = is_no_month or names[rest[0]] in _DAY_OF_YEAR
             roles = dict(zip(("year", "doy") if counts_days else ("year", "month", "day"), named[0], strict=False))
         rest = list(named[0][len(roles) :])
@@ -188,23 +187,21 @@ def _find_clock(headings: list[str], first_row: list[str], options: ReadOptions)
     if (stamp := place(_STAMPS)) is not None:
         return {"date": stamp}
     day, clock = place(_DAYS), place(_CLOCKS)
-    if clock is not None and looks_like_date(sample(clock)):
+    if clock is not None and looks_like_date(sample[clock]):
         return {"date": clock}
     hour = place(_HOURS) if clock is None else clock
     if hour is None:  # a clock may be headed by its zone alone
-        hour = next((i for i in utc_first if ZONE.fullmatch(headings[i]) and not looks_like_date(sample(i))), None)
+        hour = next((i for i in utc_first if ZONE.fullmatch(headings[i]) and not looks_like_date(sample[i])), None)
     if day is not None:
-        return with_hour({"date": day}, None if ":" in sample(day) else hour)
+        return with_hour({"date": day}, None if ":" in sample[day] else hour)
     parts = {"year": place(_YEARS), "month": place(_MONTHS), "day": place(("day", "dd", "dy", "tag", "d"))}
     if None in parts.values():
         parts = {"year": parts["year"], "doy": place(_DAY_OF_YEAR)}
     if None not in parts.values():
         return with_hour({role: found for role, found in parts.items() if found is not None}, hour)
-    dated = (
-        i for i in utc_first if looks_like_date(sample(i)) and (not is_number(sample(i)) or _TIMELY.search(names[i]))
-    )
-    if (day := next(dated, None)) is not None:
-        return with_hour({"date": day}, None if ":" in sample(day) else hour)
+    dated = (i for i in utc_first if _TIMELY.search(names[i]) or not is_number(sample[i]))
+    if (day := next((i for i in dated if looks_like_date(sample[i])), None)) is not None:
+        return with_hour({"date": day}, None if ":" in sample[day] else hour)
     return {} if clock is None else {"date": clock}
 
 
@@ -268,6 +265,10 @@ def _wall_clock(table: Table, date_order: str | None) -> tuple[np.ndarray, np.nd
 
     offset_s = np.full(len(table), np.nan)
     if "date" in table:
+        if "clock" in table or "hour" in table:  # the date may stand only on each day's first row
+            is_dated = table.cells["date"] != ""
+            dated = np.maximum.accumulate(np.arange(len(table)) * is_dated) if is_dated.mean() < 0.6 else slice(None)
+            table = replace(table, cells=table.cells | {"date": table.cells["date"][dated]})
         dates = table.timestamps("date", date_order)
         time, offset_s = dates.time, dates.utc_offset_s
         time[dates.month_only] = np.datetime64("NaT")
@@ -276,7 +277,9 @@ def _wall_clock(table: Table, date_order: str | None) -> tuple[np.ndarray, np.nd
         year += np.where(year < 50, 2000, np.where(year < 100, 1900, 0))
         zero = np.zeros(len(table))
         if "doy" in table:
-            time = compose(year, zero + 1, zero + 1, zero) + ((whole("doy", 366) - 1) * 86_400).astype("m8[s]")
+            days = whole("doy", 366) if "clock" in table or "hour" in table else table.numbers("doy", problems=[])
+            minutes = np.where((days >= 1) & (days < 367), np.rint((days - 1) * 1440), np.nan)  # 133.5 is at noon
+            time = compose(year, zero + 1, zero + 1, zero) + minutes.astype("m8[m]")
         else:
             time = compose(year, whole("month", 12), whole("day", 31), zero)
     if "clock" in table:

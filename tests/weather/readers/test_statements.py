@@ -157,6 +157,7 @@ def test_the_legend_chooses_the_column_and_doubts_a_wrong_choice(read):
         ("Einheit: km/h\nMesshöhe: 98 m\nZeitstempel = Intervallende", "2023-05-12T23", 98, 8 / 3.6),
         ("Unit: m/s\nValues are means over the preceding 60 minutes", "2023-05-12T23", None, 8),
         ("Unit: m/s\nSite,Period start,Period end\nHill,May,June", "2023-05-13T00", None, 8),
+        ("Unit: m/s\nZeitbezug: MESZ\nHorodatage : fin de l'intervalle", "2023-05-12T21", None, 8),
         ("Wind speed in knots\nLogger clock is UTC+10", "2023-05-12T14", None, 8 * 1852 / 3600),
         ("Unit: m/s\nExported 2024-05-01 12:00 UTC+2\nEnd of period: 2023-05-16", "2023-05-13T00", None, 8),
     ],
@@ -172,8 +173,11 @@ def test_a_stated_code_and_date_order(read):
     assert (wind.values.tolist(), wind.time[0]) == ([7, 9], np.datetime64("2023-05-03"))
 
 
-def test_rolling_sums_are_read_once(read):
-    text = table("# rr: precipitation over the past 3 hours (mm)\ntime,rr", np.convolve(RAIN, [1, 1, 1])[:96].round(1))
+@pytest.mark.parametrize(
+    "header", ["# rr: precipitation over the past 3 hours (mm)\ntime,rr", "Rain is a 3-hour sum\ntime,Rain (mm)"]
+)
+def test_rolling_sums_are_read_once(read, header):
+    text = table(header, np.convolve(RAIN, [1, 1, 1])[:96].round(1))
     with pytest.raises(InputError, match="Give --rain-hours 3 "):
         read(text)
     assert read(text, rain_hours=3).rain[0].values.sum() == approx(19.2)
@@ -190,7 +194,13 @@ def test_showers_are_added_to_the_rain_that_is_headed_like_them(read):
 
 
 @pytest.mark.parametrize(
-    ("header", "trace"), [("time,Rain (mm)", "T"), ("# RR = precipitation (mm), -0.1 = trace\ntime,RR", "-0.1")]
+    ("header", "trace"),
+    [
+        ("time,Rain (mm)", "T"),
+        ("time,Rain (mm)", "<0.1"),
+        ("# -1 = trace\ntime,Rain (mm)", "-1"),
+        ("# RR = precipitation (mm), -0.1 = trace\ntime,RR", "-0.1"),
+    ],
 )
 def test_a_trace_is_no_gap(read, header, trace):
     assert read(table(header, np.where(RAIN == 0.4, trace, RAIN))).rain[0].values == approx(RAIN * (RAIN != 0.4))
@@ -242,3 +252,87 @@ def test_every_sheet_and_column_is_accounted_for(tmp_path):
     (wind,) = read_records(tmp_path / "mast.xlsx").wind_speed
     facts = [wind.sources[0][key] for key in ("sheet", "other_sheets", "lines", "other_columns")]
     assert facts == ["Mast", ["About"], [3, 98], ["Gust (m/s)", "Battery"]] and "'Old'" in warnings(wind)
+
+
+@pytest.mark.parametrize(("heading", "bad", "good"), [("Use", "no", "yes"), ("Wartung", 1, 0), ("Calidad", "m", "b")])
+def test_a_switch_under_which_the_wind_is_a_little_lower_is_warned_of(read, heading, bad, good):
+    text = table(f"time,Wind (m/s),{heading}", WIND - 2 * THIRD_DAY, marks(bad, good))
+    advice = re.search("--bad-values '(.+)'", warnings(read(text).wind_speed[0]))[1]
+    assert read(text, bad_values=advice).wind_speed[0].values.mean() == approx(8)
+
+
+def test_daylight_and_years_are_no_switches(read):
+    is_day, is_late = HOURS % 24 // 8 == 1, HOURS >= 72
+    for heading, cells, lift in (("is_day", is_day * 1, is_day), ("Season", 2023 + is_late, is_late)):
+        assert not warnings(read(table(f"time,Wind (m/s),{heading}", WIND + 3 * lift, cells)).wind_speed[0])
+
+
+def test_a_dead_turbine_is_left_out_of_the_mean(read):
+    (wind,) = read(table("time,WTG01 wind (m/s),WTG02 wind (m/s)", WIND, HOURS * 0 + 0.4)).wind_speed
+    assert wind.values == approx(WIND) and "no valid value in WTG02" in warnings(wind)
+
+
+def workbook(path, **sheets):
+    book = openpyxl.Workbook()
+    for title, (heading, times, values) in sheets.items():
+        sheet = book.create_sheet(title)
+        for row in [["Time", heading], *zip(times.tolist(), values, strict=True)]:
+            sheet.append(row)
+    book.save(path)
+    return path
+
+
+def test_sheets_that_continue_one_another_are_all_read(tmp_path):
+    early, late = (("Wind (m/s)", TIMES[rows], WIND[rows]) for rows in (slice(48), slice(48, None)))
+    records = read_records(workbook(tmp_path / "mast.xlsx", May=early, Later=late, Rain=("Rain (mm)", TIMES, RAIN)))
+    assert np.concatenate([series.values for series in records.wind_speed]) == approx(WIND)
+    assert records.rain[0].values == approx(RAIN)
+
+
+def test_of_sheets_with_the_same_times_one_is_chosen(tmp_path):
+    path = workbook(tmp_path / "mast.xlsx", Raw=("Wind (m/s)", TIMES, ICED), Checked=("Wind (m/s)", TIMES, WIND))
+    with pytest.raises(InputError, match="'Raw', 'Checked' hold the same times.*--turbine-id 'Checked'"):
+        read_records(path)
+    (wind,) = read_records(path, ReadOptions(turbine_id="Checked")).wind_speed
+    assert wind.values == approx(WIND)
+
+
+def test_turbines_that_two_columns_tell_apart(read):
+    winds = WIND.repeat(4) + np.tile([-1, 1, -0.5, 0.5], 96)
+    text = table("time,Farm,No,Wind (m/s)", [*"AABB"] * 96, [1, 2] * 192, winds, times=TIMES.repeat(4))
+    with pytest.raises(InputError, match="--place-column Farm,No"):
+        read(text)
+    assert read(text, place_column="Farm,No").wind_speed[0].values == approx(WIND)
+    assert read(text, place_column="Farm,No", turbine_id="B2").wind_speed[0].values == approx(WIND + 0.5)
+
+
+def test_of_two_clocks_with_one_heading_one_is_chosen(read):
+    text = table("time,time,Wind (m/s)", TIMES + 5, WIND)
+    with pytest.raises(InputError, match="--time-column 'time#1'"):
+        read(text)
+    assert (read(text, time_column="time#2").wind_speed[0].time == TIMES + 5).all()
+
+
+def test_a_date_on_each_days_first_row_and_a_day_with_decimals(read):
+    dates = np.where(HOURS % 24, "", TIMES.astype("M8[D]").astype(str))
+    by_clock = table("Date,Time,Wind (m/s)", [f"{hour % 24}:00" for hour in HOURS], WIND, times=dates)
+    by_fraction = table("Year,DOY,Wind (m/s)", (133 + HOURS / 24).round(4), WIND, times=[2023] * 96)
+    for text in (by_clock, by_fraction):
+        assert (read(text).wind_speed[0].time == TIMES).all()
+
+
+def test_era5_months_are_refused_whichever_day_dates_them(read):
+    middles = (np.datetime64("2010-01") + HOURS).astype("M8[D]") + 14
+    with pytest.raises(InputError, match="monthly means"):
+        read(table("valid_time,tp,si10", RAIN / 1000, WIND, times=middles))
+
+
+def test_a_netcdf_clock_is_known_by_its_unit(tmp_path):
+    with netCDF4.Dataset(tmp_path / "buoy.nc", "w") as dataset:
+        dataset.createDimension("n", 96)
+        columns = {"waveTime": HOURS, "waveHs": ICED / 4, "waveFlagPrimary": marks(4, 1)}
+        for name, values in columns.items():
+            dataset.createVariable(name, "f8", ("n",))[:] = values
+        dataset["waveTime"].units, dataset["waveHs"].units = "hours since 2023-05-13", "meter"
+    (waves,) = read_records(tmp_path / "buoy.nc").wave_height
+    assert (waves.time == TIMES[~THIRD_DAY]).all() and waves.values.mean() == approx(2)
