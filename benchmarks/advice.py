@@ -199,7 +199,7 @@ def recovery(path, fleets=20, turbines=50, months=96):
     fleet, fits = simulate_fleet(model, load_policy("ac-0.3"), fleets * turbines, 400 + SEED), []
     for lives in np.arange(fleets * turbines).reshape(fleets, -1):
         fleet.write_log(path, [(life, months) for life in lives], JANUARY)
-        fits.append(form_advice(path, load_scenario(), as_of=month_text(JANUARY)).fitted_coating().summary)
+        fits.append(form_advice(path, load_scenario(), as_of=month_text(JANUARY)).fitted_scenario().summary)
     fits = pd.DataFrame(fits)
     errors = 100 * (fits.rate / true_rate - 1)
     held = ((fits.rate_low <= true_rate) & (true_rate <= fits.rate_high)).sum()

@@ -1,30 +1,33 @@
 """A simulated farm as drones see it: three blades a turbine, yearly categories, raters' errors, and short records.
 
-It shares no code with the inference, so that it can check it.
+It shares no code with the product, so that it can check it.
 """
 
+import csv
 from dataclasses import dataclass
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 
-from lee_gym.files.table_writer import write_table
-from lee_gym.inspections.log import month_text
-
 HEADINGS = ("turbine", "blade", "date", "event", "severity")
 _BLADES = "ABC"
 _BAND = 0.2  # of damage in each of the severities 1 to 5
 
 
+def month_text(month: int) -> str:
+    return str(np.datetime64(int(month), "M"))
+
+
 class SimulatedFarm(NamedTuple):
     rows: list[tuple]  # under HEADINGS
     damage: np.ndarray  # (turbines, 3): the truth at the start of the as-of month
-    rates: np.ndarray  # (turbines, 3)
+    rates: np.ndarray  # (turbines, 3): at that damage
     next_year: np.ndarray  # (turbines, 3): the damage twelve months later, if nothing is done
 
     def write_log(self, path: Path) -> Path:
-        write_table(path, dict(zip(HEADINGS, zip(*self.rows, strict=True), strict=True)))
+        with path.open("w", newline="") as file:
+            csv.writer(file).writerows([HEADINGS, *self.rows])
         return path
 
 
@@ -41,6 +44,14 @@ class FarmHabits:
     whole_rotor: bool = False  # its sisters are then repaired with it
     inspection_month: int = 4  # from 0; repairs follow one to three months later
     recorded_months: int = 36
+    repaired_factor: float = 1  # on the rate of a repaired blade
+    late_factor: float = 1  # on the rate past a damage of 0.3
+    bias: float = 0  # the raters' mean error
+    unlogged_share: float = 0  # of repairs
+
+    def grown(self, damage: np.ndarray, gain: np.ndarray) -> np.ndarray:
+        early = np.clip(0.3 - damage, 0, gain)
+        return np.minimum(damage + early + self.late_factor * (gain - early), 1)
 
     def simulate(self, doses: np.ndarray, as_of: int, random: np.random.Generator) -> SimulatedFarm:
         """``doses`` has each month's erosion in average years, from commissioning until a year after ``as_of``."""
@@ -49,7 +60,7 @@ class FarmHabits:
             size=shape
         )
         rates = self.mean_rate * np.exp(scores - (self.turbine_spread**2 + self.blade_spread**2) / 2)
-        damage, repair_months = np.zeros(shape), np.full(shape, -1)
+        damage, repair_months, factors = np.zeros(shape), np.full(shape, -1), np.ones(shape)
         rows: list[tuple] = [
             (f"T{t + 1:02}", "", f"{month_text(born)}-01", "commissioned", None) for t in range(shape[0])
         ]
@@ -62,15 +73,17 @@ class FarmHabits:
 
         for month in range(born, as_of):
             if month % 12 == self.inspection_month and month > born:
-                miss = random.choice(
-                    [-1, 0, 1], shape, p=[self.miss_chance / 2, 1 - self.miss_chance, self.miss_chance / 2]
-                )
+                down, up = (self.miss_chance - self.bias) / 2, (self.miss_chance + self.bias) / 2
+                miss = random.choice([-1, 0, 1], shape, p=[down, 1 - down - up, up])
                 categories = np.clip(np.minimum(damage // _BAND + 1, 5) + miss, 1, 5)
                 record(month, "inspection", np.ones(shape, bool), categories)
                 due = categories >= self.repair_from
                 due |= due.any(axis=1, keepdims=True) & self.whole_rotor
                 repair_months = np.where(due, month + random.integers(1, 4, (self.turbines, 1)), -1)
-            record(month, "repair", repair_months == month)
-            damage = np.where(repair_months == month, random.normal(0.05, 0.001, shape), damage)
-            damage = np.minimum(damage + rates * doses[month - born], 1)
-        return SimulatedFarm(rows, damage, rates, np.minimum(damage + rates * doses[-12:].sum(), 1))
+            mended = repair_months == month
+            record(month, "repair", mended & (random.random(shape) >= self.unlogged_share))
+            damage = np.where(mended, random.normal(0.05, 0.001, shape), damage)
+            factors[mended] = self.repaired_factor
+            damage = self.grown(damage, rates * factors * doses[month - born])
+        now = rates * factors * np.where(damage > 0.3, self.late_factor, 1)
+        return SimulatedFarm(rows, damage, now, self.grown(damage, rates * factors * doses[-12:].sum()))

@@ -8,7 +8,7 @@ from ..errors import InputError
 from ..files.atomic import check_output
 from ..files.frames import TableFiles
 from ..operations.advice import form_advice
-from ..operations.coating_update import describe_fit
+from ..operations.learned import describe_fit
 from ..policies.agent import Agent
 from ..present.advice import BladeRecords, advice_document
 from ..present.writers import check_document_output
@@ -98,7 +98,7 @@ def advise(
         )  # fmt: skip
     if settings.farm:
         advice.summary["assumptions"].append(_ALONE)
-    fit = None if update_scenario is None else advice.fitted_coating()
+    fit = None if update_scenario is None else advice.fitted_scenario()
     standings = [{blade.place: blade.standing for blade in turbine.blades} for turbine in advice.turbines]
     names = [Path(str(log)).name for log in (*paths, *options.repairs)]
     drawn = BladeRecords(standings, advice.beliefs.damage, settings.failure_damage, names)
@@ -107,7 +107,5 @@ def advise(
     if update_scenario is not None and fit:
         comment = f"Written by `lee advise --update-scenario`, as of {advice.summary['as_of']}.\n"
         comment += describe_fit(fit.summary)
-        write_updated_scenario(
-            Path(update_scenario), scenario, settings, {"coating": fit.coating.model_dump()}, comment
-        )
+        write_updated_scenario(Path(update_scenario), scenario, settings, fit.fields, comment)
     return result._warned()

@@ -1,6 +1,6 @@
 """How much erosion each month brought: by the scenario's climate, or by the wind and rain that the site had."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -15,6 +15,11 @@ class Doses(NamedTuple):
     first_month: int
     total: np.ndarray
     variance: np.ndarray
+
+    def between(self, first: Any, end: Any) -> tuple[Any, Any]:
+        """The dose from the start of one month to that of another, and its variance."""
+        first, end = first - self.first_month, end - self.first_month
+        return self.total[end] - self.total[first], self.variance[end] - self.variance[first]
 
 
 class RecordedWeather(NamedTuple):

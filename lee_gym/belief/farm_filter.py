@@ -1,28 +1,26 @@
-"""What the operators of simulated farms believe, in the form that ``lee advise`` gives for a real one.
-
-A blade's erosion rate lies on a grid, and at each rate its damage is normal. The logarithm of a blade's rate is its
-turbine's plus a deviation, and a turbine's is its farm's plus another. So every finding tells of every other blade.
-"""
+"""The same model, month by month, for the operators of simulated farms. They are told their scenario's habits."""
 
 import math
 from typing import NamedTuple
 
 import numpy as np
 
+from ..inspections.scales import load_scale
 from ..jit import kernel
 from ..simulation.farm.model import FarmModel
 from ..simulation.statistics import monthly_statistics
 from ..units import BLADES
-from .tracking import after_category
+from .chain import CELLS, NEW, REPAIRED, Growth, average, grow, see
+from .habits import Prior, rating_likelihoods, start_chances
+from .pooling import FINER, Deviations, Family, Pool, deviation_chances, log_medians, relative
 
 # All that planning needs of a belief: the mean damage, the mean rate, and how uncertain the damage will be when it
 # matters, as the standard deviation of its logarithm.
 OUTLOOK = np.dtype([("damage", "f8"), ("rate", "f8"), ("spread", "f8")])
 
 _RATE_NODES, _DEVIATIONS = 65, 4
-_EDGES = np.dtype([(edge, "f8") for edge in ("lowest", "low", "high", "highest")])
-_OUTLIER_CHANCE = 1e-4
-_TINY = 1e-30  # keeps products out of slow subnormal numbers
+_NOISE = 1e-4  # the simulated blades follow their weather exactly
+_DOSE_STEP = 0.02  # in the logarithm: waits that are so alike share a table
 
 
 class Climate(NamedTuple):
@@ -55,51 +53,96 @@ class FarmBeliefs:
     """Of so many lives. Without ``shared``, a turbine learns from its own three blades alone."""
 
     def __init__(self, model: FarmModel, climate: Climate, lives: int, shared: bool) -> None:
-        self._model, self._climate, self._shared, self.rates = model, climate, shared, rate_nodes(model, climate)
-        log_rates, section = np.log(self.rates), model.section
+        self._model, self._climate, self._log_rates = model, climate, np.log(rate_nodes(model, climate))
+        scenario, section, log_rates = model.scenario, model.section, self._log_rates
+        scale, spacing = load_scale("severity", scenario.missions.severity_from_damage), np.ptp(log_rates[:2])
+        prior = Prior(scenario, scale, 0)
+        curves, edges = prior.curves(prior.habits()), np.array(scale.level_ratings)[:6, :4]
+        down, up = np.array([section.miss_chances, (0, 0)]).T[..., None]
+        self._sights = rating_likelihoods(curves, edges, up, down).astype("f4")  # of drones and teams, by category
+        self._starts, self._life = start_chances(curves, scenario)[0, ..., None].astype("f4"), curves.life[0, 0]
+        damage, shift = curves.line(scenario, spacing)
+        self.rates, self._values = np.exp(log_rates + shift * spacing), np.array([damage, damage**2], "f4")
 
-        def about(centres: np.ndarray, spread: float) -> np.ndarray:
-            density = np.exp(-0.5 * np.minimum(((log_rates - centres[:, None]) / max(spread, 1e-6)) ** 2, 130))
-            return density / density.sum(axis=1, keepdims=True)
-
-        self._farm_prior = about(log_rates[[_RATE_NODES // 2]], climate.farm_spread)
-        self._turbine_given_farm = about(log_rates, section.turbine_spread)
-        self._blade_given_turbine = about(log_rates, section.blade_spread)
-        shape = (lives, model.blades, _RATE_NODES)
-        self._likelihood, self.mean, self.variance = np.ones(shape), np.zeros(shape), np.zeros(shape)
-        self.weight = np.tile(self._farm_prior @ self._turbine_given_farm @ self._blade_given_turbine, (*shape[:2], 1))
-        # The dose since `mean` and `variance` were last brought up to date, and its variance.
-        self._since, self._stopped = np.zeros((2, *shape[:2])), np.zeros(shape[:2], bool)
-        edges = (0, 0, *model.scenario.missions.severity_from_damage, 1, 1)
-        self._edges = np.array([edges[max(category - 1, 0) :][:4] for category in range(6)], _EDGES)
+        turbines, same = np.arange(section.turbines), np.eye(2 * _RATE_NODES - 1)[[_RATE_NODES - 1]]
+        blades = np.arange(model.blades)
+        self._family = Family(0 * blades, blades, blades, turbines.repeat(BLADES), turbines * (not shared))
+        spreads = np.array([section.blade_spread, section.turbine_spread])
+        self._deviations = Deviations(
+            same, deviation_chances(log_rates, spreads[0]), deviation_chances(log_rates, spreads[1], finer=FINER)
+        )
+        scores = (log_medians(log_rates) - climate.log_median_rate) / max(climate.farm_spread, 1e-3)
+        self._log_prior, count = -(scores[None] ** 2) / 2, lives * model.blades
+        self._states = np.tile(self._starts[NEW], (count, 1, _RATE_NODES))
+        self._moments = np.tile(self._values @ self._states[0], (count, 1, 1))
+        self._logs = np.zeros((lives, model.blades, _RATE_NODES))
+        self._weights = np.tile(self._pooled(self._logs[0]), (lives, 1, 1))
+        # The dose since each state was last brought up to date, and its variance; and the factor on each one's rate.
+        self._since, self._factors, self._stopped = np.zeros((2, count)), np.ones(count), np.zeros(count, bool)
 
     def learn(self, seen: np.ndarray, levels: np.ndarray, calendar_month: int) -> None:
         """Take in what was found at the start of a month, and then that month's weather at the turbines' levels."""
-        scenario, climate = self._model.scenario, self._climate
-        rules = (self._model.section.miss_chance, scenario.repair_damage_mean, scenario.repair_damage_sd**2)
-        state = (self._likelihood, self.mean, self.variance, self._since, self._stopped)
-        doses = np.array([climate.dose[:, calendar_month], climate.dose_variance[:, calendar_month]])
-        for life in np.flatnonzero(_note(seen, levels, doses, self._edges, rules, self.rates, *state)):
-            self.weight[life] = self._pooled(self._likelihood[life])
+        news, climate = seen.ravel(), self._climate
+        # A stop shows at least the worst category, and so it did, or nearly, when the month began.
+        found = np.where(news["stopped"] & ~self._stopped, 5, news["found"])
+        for sights, categories in zip(self._sights, (news["rated"], found), strict=True):
+            if len(blades := np.flatnonzero(categories)):
+                self._see(blades, sights[categories[blades]])
+        for life in np.flatnonzero((news["rated"] | found).reshape(seen.shape).any(axis=1)):
+            self._weights[life] = self._pooled(self._logs[life])
+        if len(renewed := np.flatnonzero(news["renewed"])):
+            self._states[renewed], self._moments[renewed] = (
+                self._starts[REPAIRED],
+                self._values @ self._starts[REPAIRED],
+            )
+            self._since[:, renewed] = 0
+            self._factors[renewed] = np.where(news["found"][renewed], self._model.section.repaired_rate_factor, 1)
+        self._stopped = news["stopped"].copy()
+        runs = ~self._stopped.reshape(-1, BLADES).any(axis=1)
+        for power, doses in enumerate((climate.dose, climate.dose_variance)):
+            self._since[power] += (runs * doses[levels.ravel(), calendar_month]).repeat(BLADES) * self._factors ** (
+                power + 1
+            )
 
-    def _pooled(self, likelihood: np.ndarray) -> np.ndarray:
-        """Each blade's weights: its own findings, times what all others say of it."""
-        by_blade = (likelihood @ self._blade_given_turbine.T).reshape(-1, BLADES, _RATE_NODES)
-        by_turbine = np.maximum(by_blade.prod(axis=1), _TINY**2)
-        farm = self._farm_prior
-        if self._shared:
-            of_farm = np.log(by_turbine @ self._turbine_given_farm.T)
-            others = np.log(farm) + of_farm.sum(axis=0) - of_farm
-            farm = np.exp(np.maximum(others - others.max(axis=1, keepdims=True), -130))
-        turbine = (farm @ self._turbine_given_farm * by_turbine)[:, None] / by_blade
-        weight = turbine.reshape(likelihood.shape) @ self._blade_given_turbine * likelihood
-        return weight / weight.sum(axis=1, keepdims=True)
+    def _see(self, blades: np.ndarray, sights: np.ndarray) -> None:
+        dose = np.maximum(self._since[0, blades], 1e-9)
+        waits = np.log(dose / self._life) + 1j * np.sqrt(np.log1p(self._since[1, blades] / dose**2))
+        waits, kinds = np.unique((waits / _DOSE_STEP).round() * _DOSE_STEP, return_inverse=True)
+        growth = Growth(self._log_rates, waits.real, waits.imag**2, np.zeros(len(waits)), _NOISE)
+        logs = self._logs.reshape(len(self._states), -1)
+        _update(blades, growth.tables, kinds, sights, self._values, self._states, self._moments, logs)
+        self._since[:, blades] = 0
+
+    def _pooled(self, logs: np.ndarray) -> np.ndarray:
+        return Pool(logs, self._family, self._deviations, self._log_prior).priors(self._family.blades) * relative(logs)
 
     def outlooks(self) -> np.ndarray:
         """(lives, blades) of OUTLOOK."""
-        nodes = (part.reshape(-1, _RATE_NODES) for part in (self.weight, self.mean, self.variance))
-        found = outlooks(self._model, self._climate, self.rates, *nodes, *self._since.reshape(2, -1))
-        return found.reshape(self._stopped.shape)
+        mean, square = (self._moments[:, power].astype("f8") for power in range(2))
+        belief = (self._weights.reshape(mean.shape), mean, square - mean**2, *self._since)
+        found = outlooks(self._model, self._climate, self.rates, *belief)
+        found["rate"] *= self._factors
+        return found.reshape(self._weights.shape[:2])
+
+
+@kernel
+def _update(
+    blades: np.ndarray,
+    growth: np.ndarray,
+    kinds: np.ndarray,
+    sights: np.ndarray,
+    values: np.ndarray,
+    states: np.ndarray,
+    moments: np.ndarray,
+    logs: np.ndarray,
+) -> None:
+    grown, chances = np.empty((CELLS + 1, _RATE_NODES), np.float32), np.empty(_RATE_NODES, np.float32)
+    for place, blade in enumerate(blades):
+        grow(states[blade], growth[kinds[place]], grown)
+        see(grown, sights[place], states[blade], chances)
+        average(states[blade], values, moments[blade])
+        for node in range(_RATE_NODES):
+            logs[blade, node] += np.log(chances[node])
 
 
 def outlooks(model: FarmModel, climate: Climate, rates: np.ndarray, *belief: np.ndarray) -> np.ndarray:
@@ -139,52 +182,3 @@ def _summarise(
         square = damage_2 + 2 * years * product + rate_2 * (years**2 + doubts[blade] + years * yearly_variance)
         found[blade].damage, found[blade].rate = max(damage, 0.0), rate
         found[blade].spread = math.sqrt(max(math.log(square / (damage + years * rate) ** 2), 0.0))
-
-
-@kernel
-def _note(
-    seen: np.ndarray,
-    levels: np.ndarray,
-    doses: np.ndarray,
-    edges: np.ndarray,
-    rules: tuple[float, float, float],
-    rates: np.ndarray,
-    likelihood: np.ndarray,
-    mean: np.ndarray,
-    variance: np.ndarray,
-    since: np.ndarray,
-    stopped: np.ndarray,
-) -> np.ndarray:
-    """Returns which lives had a finding."""
-    miss_chance, repair_mean, repair_variance = rules
-    learned = np.zeros(len(seen), np.bool_)
-    for life in range(len(seen)):
-        for blade in range(seen.shape[1]):
-            news, first = seen[life, blade], blade - blade % BLADES
-            worn_through = news.stopped and not stopped[life, blade]
-            # A stop shows at least the worst category, and so it did, or nearly, when the month began.
-            for category, missed in ((news.rated, miss_chance), (np.int8(5) if worn_through else news.found, 0.0)):
-                if not category:
-                    continue
-                band, best, learned[life] = edges[category], 0.0, True
-                for node in range(len(rates)):
-                    at = (life, blade, node)
-                    before = mean[at] + rates[node] * since[0, life, blade]
-                    doubt = variance[at] + rates[node] ** 2 * since[1, life, blade]
-                    mean[at], variance[at], chance = after_category(before, doubt, band, missed)
-                    if not chance:
-                        mean[at] = min(max(before, band.low), band.high)
-                    likelihood[at] *= chance + _OUTLIER_CHANCE
-                    best = max(best, likelihood[at])
-                for node in range(len(rates)):
-                    likelihood[life, blade, node] = max(likelihood[life, blade, node] / best, _TINY)
-                since[0, life, blade] = since[1, life, blade] = 0.0
-            if news.renewed:
-                for node in range(len(rates)):
-                    mean[life, blade, node], variance[life, blade, node] = repair_mean, repair_variance
-                since[0, life, blade] = since[1, life, blade] = 0.0
-            stopped[life, blade] = news.stopped
-            if not (seen[life, first].stopped or seen[life, first + 1].stopped or seen[life, first + 2].stopped):
-                since[0, life, blade] += doses[0, levels[life, blade // BLADES]]
-                since[1, life, blade] += doses[1, levels[life, blade // BLADES]]
-    return learned

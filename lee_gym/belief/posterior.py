@@ -1,99 +1,321 @@
-"""What a history says of each blade's damage and rate, now and later, in numbers that people read."""
+"""What a history says of each blade's damage and rate, now and later, in numbers that people read.
+
+A blade's posterior is a mixture. Each *component* is one cell of wear under one draw of its site's habits, with a
+lognormal rate. What it gains in the coming months is lognormal too, with the variance of rate, weather and chance.
+"""
 
 import math
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
-from scipy.ndimage import convolve1d
-from scipy.special import ndtr, ndtri
+from scipy.special import expit, ndtr, ndtri
 
-from ..inspections.history import History
-from ..jit import kernel
-from ..scenario import Scenario
+from ..terminal import progress_bar
+from .chain import CELLS, SHARE, WEAR, Moves, follow
 from .doses import Doses
-from .normal import normal_cdf
-from .rates import Assumed, Population, learn_rates
-from .starts import learn_unknown_starts
-from .surfaces import Surfaces, pack_surfaces
-from .tracking import NEGLIGIBLE, Tracks, judge, track
+from .habits import EDGE_BLUR, Curves, Habits, mend_chances, misses, report_chances
+from .learning import Fit, fit_habits
+from .paths import Paths, Setting, Site, rate_shifts
+from .pooling import relative
+from .surfaces import Surfaces
 
 INTERVAL = (0.05, 0.95)
-_BISECTIONS = 14
+# What the belief made of a finding: the damage expected before it and after it, and whether the past cannot explain it.
+VERDICT = np.dtype([("before", "f8"), ("after", "f8"), ("broke", "?")])
+_COMPONENT = np.dtype(
+    [
+        ("blade", "i4"),
+        ("draw", "i4"),
+        ("cell", "i4"),
+        *((name, "f8") for name in ("weight", "wear", "log_rate", "doubt")),
+    ]
+)
+
+_DRAWS, _DRAWN_SURFACES = 16, 2000  # a site with more surfaces knows its habits well, and takes their mode alone
+_NEGLIGIBLE, _SURPRISING = 1e-4, 0.015
+_IN_CELL = 1 / CELLS / math.sqrt(12)  # the deviation of wear within its cell
+_CHUNK, _BISECTIONS = 2000, 11
 _SISTER_CORRELATION = 0.6  # of the errors in the forecasts for one turbine's blades
+
+
+class Lines(NamedTuple):
+    """Beliefs as planners take them, each as (blades, rates): damage grows evenly, and is normal at each rate."""
+
+    weight: np.ndarray
+    mean: np.ndarray
+    variance: np.ndarray
+
+
+class LearnedSite:
+    """A site's log under the most probable habits."""
+
+    def __init__(self, site: Site) -> None:
+        self.site, self.paths = site, Paths(site, site.surfaces)
+        self.fit: Fit = fit_habits(site)
+        self.habits, self._now = site.prior.habits(self.fit.scores), self.paths.now
+        self.curves, self.spells = site.prior.curves(self.habits), self.paths.last_spells[self.paths.is_present]
+        self.blades = site.setting.blade_of[self.paths.surfaces[self.paths.is_present]]
+        tables = self.paths.tables(self.habits)
+        self.pool = self.paths.pool(tables, self.moves())
+
+    def moves(self) -> Moves:
+        return self.paths.moves(self.paths.tables(self.habits))[0]
+
+    def follow(self, moves: Moves, nodes: np.ndarray, values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Each node's log likelihoods, and the means of (rows, cells) values, by rate."""
+        route, slots = self.paths.tree.route(nodes)
+        logs, means = follow(route, moves, np.ascontiguousarray(values, "f4"))
+        return logs[slots], means[slots]
+
+    def lines(self, nodes: np.ndarray, priors: np.ndarray) -> Lines:
+        """At these nodes, for surfaces of whose rates all else says ``priors``."""
+        setting = self.site.setting
+        damage, shift = self.curves.line(setting.scenario, spacing := np.ptp(setting.log_rates[:2]))
+        logs, means = self.follow(self.moves(), nodes, np.array([damage, damage**2]))
+        shifts = shift + (rate_shifts(self.habits)[0, self.paths.starts_of(nodes), None] / spacing).round().astype(int)
+        source, rows = np.arange(logs.shape[1]) - shifts, np.arange(len(nodes))[:, None]
+        inside = np.clip(source, 0, logs.shape[1] - 1)
+        weight = (priors * relative(logs))[rows, inside] * np.where(source == inside, 1, 1e-9)
+        mean, square = (means[rows, power, inside].astype("f8") for power in range(2))
+        return Lines(weight / weight.sum(axis=1, keepdims=True), mean, np.maximum(square - mean**2, 0))
+
+    def judge(self, verdicts: np.ndarray) -> None:
+        """Fill in those of the findings since each blade's last work."""
+        findings, moves = self.paths.findings, self.moves()
+        findings = findings[np.isin(findings["spell"], self.spells)]
+        surfaces = self.site.setting.packed.surfaces[self.paths.surfaces]
+        for own in _chunks(findings, 10 * _CHUNK):
+            logs, means = self.follow(moves, np.append(own["before"], own["after"]), self.curves.damage())
+            weights = self.pool.priors(own["spell"]) * np.exp(
+                logs.reshape(2, len(own), -1) - logs[: len(own)].max(axis=1, keepdims=True), dtype="f8"
+            )
+            chances = weights.sum(axis=2)
+            before, after = (weights * means.reshape(weights.shape)).sum(axis=2) / chances
+            surface = surfaces[own["surface"]]
+            has_past = ~surface["unknown_start"] | (own["step"] > surface["first_step"])
+            verdicts["before"][own["step"]], verdicts["after"][own["step"]] = np.where(has_past, before, after), after
+            chance = (chances[1] / chances[0]) ** np.where(own["move"] == SHARE, 3, 1)
+            verdicts["broke"][own["step"]] = has_past & (chance < _SURPRISING)
+
+    def draws(self) -> Habits:
+        is_doubtful = self.site.learns and len(self.site.surfaces) <= _DRAWN_SURFACES
+        return self.site.prior.habits(self.fit.scores + self.fit.deviations(_DRAWS)) if is_doubtful else self.habits
+
+    def components(self, draws: Habits, first_draw: int) -> Iterator[np.ndarray]:
+        paths, log_rates, lives = self.paths, self.site.setting.log_rates, self.site.prior.curves(draws).life[:, 0]
+        chunks = [(own, *paths.tree.route(self._now[own])) for own in _chunks(np.arange(len(self._now)), _CHUNK)]
+        shifts = rate_shifts(draws)[:, paths.starts_of(self._now)] - np.log(lives)[:, None]
+        for number, shift in enumerate(shifts):
+            tables = paths.tables(draws.draw(number))
+            moves = paths.moves(tables)[0]
+            priors = (self.pool if draws is self.habits else paths.pool(tables, moves)).priors(self.spells)
+            for own, route, slots in chunks:
+                logs, states = follow(route, moves, np.eye(CELLS + 1, dtype="f4"))
+                weights = priors[own] * relative(logs)[slots]
+                weights = np.maximum(weights / weights.sum(axis=1, keepdims=True), 1e-12)
+                sums = states[slots] @ (weights[..., None] * log_rates[:, None] ** np.arange(3)).astype("f4")
+                kept = sums[..., 0] > _NEGLIGIBLE
+                (blades, cells), (weight, first, second) = np.nonzero(kept), sums[kept].T.astype("f8")
+                share = weight / np.bincount(blades, weight)[blades] / len(lives)
+                columns = (
+                    self.blades[own][blades], np.full(len(cells), first_draw + number), cells, share,
+                    WEAR[cells] + (cells == CELLS), first / weight + shift[own][blades],
+                    np.maximum(second / weight - (first / weight) ** 2, 1e-4),
+                )  # fmt: skip
+                yield np.asarray(np.rec.fromarrays(columns, dtype=_COMPONENT)).view(_COMPONENT)
+
+
+def _chunks(rows: np.ndarray, size: int) -> list[np.ndarray]:
+    return [rows[first : first + size] for first in range(0, len(rows), size)]
+
+
+class _Ahead(NamedTuple):
+    """Components after a wait. The gain is lognormal, and counts from half a cell's width below their wear."""
+
+    firsts: np.ndarray  # of each blade's components
+    owners: np.ndarray
+    parts: np.ndarray
+    mean: np.ndarray
+    log_median: np.ndarray
+    log_sd: np.ndarray
 
 
 @dataclass(frozen=True, eq=False)
 class Beliefs:
-    """The arrays of shape (blades, rates) hold each blade's present surface, at the start of the as-of month."""
+    """Of each blade's present surface, from the start of the as-of month on. Forecasts are for no work."""
 
-    as_of: int
-    rates: np.ndarray
-    doses: Doses
-    packed: Surfaces
-    tracks: Tracks  # of all surfaces, past ones too
+    setting: Setting
+    sites: dict[str, LearnedSite]
     verdicts: np.ndarray  # of all steps
-    farms: dict[str, Population]  # by site
-    blades: np.ndarray  # SURFACE
-    rate_weight: np.ndarray  # given all findings
-    earlier_weight: np.ndarray  # given all but the blade's latest, up to a factor
-    weight: np.ndarray  # the cautious ones, on which damage, risk and decisions rest
-    mean: np.ndarray
-    variance: np.ndarray
+    components: np.ndarray  # by blade
+    curves: Curves  # by draw, of all sites
+    habits: Habits  # likewise, those that every site has
 
-    def _ahead(self, months: int, blades: np.ndarray | slice) -> tuple[np.ndarray, np.ndarray]:
-        now = self.as_of - self.doses.first_month
-        dose, doubt = (sums[now + months] - sums[now] for sums in (self.doses.total, self.doses.variance))
-        return self.mean[blades] + self.rates * dose, np.sqrt(self.variance[blades] + self.rates**2 * doubt + 1e-12)
+    @property
+    def as_of(self) -> int:
+        return self.setting.history.as_of
+
+    @property
+    def doses(self) -> Doses:
+        return self.setting.doses
+
+    @property
+    def packed(self) -> Surfaces:
+        return self.setting.packed
+
+    @property
+    def blades(self) -> np.ndarray:
+        """SURFACE."""
+        return self.packed.surfaces[self.packed.surfaces["present"]]
+
+    def _ahead(self, parts: np.ndarray, first: int, end: int, blur: float = _IN_CELL) -> _Ahead:
+        dose, doubt = self.doses.between(first, end)
+        rate, noise = np.exp(parts["log_rate"] + parts["doubt"] / 2), np.exp(self.habits.noise[parts["draw"], 0])
+        gain = rate * dose
+        variance = rate**2 * (np.exp(parts["doubt"]) * (dose**2 + doubt) - dose**2) + noise * gain + blur**2
+        mean = gain + blur * math.sqrt(3)
+        log_variance, is_first = np.log1p(variance / mean**2), np.diff(parts["blade"], prepend=-1) != 0
+        shifted = parts.copy()
+        shifted["wear"] -= blur * math.sqrt(3)
+        log_median = np.log(mean) - log_variance / 2
+        return _Ahead(np.flatnonzero(is_first), is_first.cumsum() - 1, shifted, gain, log_median, np.sqrt(log_variance))
+
+    def _reached(self, ahead: _Ahead, damage: np.ndarray | float) -> np.ndarray:
+        """The chance that each blade has at least this damage, or its own."""
+        wear = self.curves.wear(np.atleast_1d(damage))[ahead.parts["draw"], ahead.owners if np.ndim(damage) else 0]
+        scores = (ahead.log_median - np.log(np.maximum(wear - ahead.parts["wear"], 1e-12))) / ahead.log_sd
+        return np.minimum(np.add.reduceat(ahead.parts["weight"] * ndtr(scores), ahead.firsts), 1.0)
+
+    def _damage_of(self, wear: np.ndarray, draws: np.ndarray) -> np.ndarray:
+        cells, damages = np.clip(wear * CELLS, 0, CELLS - 1e-9), self.curves.damage()
+        low, high = (damages[draws, cells.astype(int) + side] for side in range(2))
+        return low + (high - low) * (cells % 1)
 
     def damage(self, months_ahead: int = 0, blades: np.ndarray | slice = slice(None)) -> np.ndarray:
-        """(blades, 3): the mean and the 90 % interval, if nothing is done."""
-        return _damage(self.weight[blades], *self._ahead(months_ahead, blades))
+        """(blades, 3): the mean and the 90 % interval."""
+        chosen, places = np.unique(np.arange(self.components["blade"][-1] + 1)[blades], return_inverse=True)
+        parts = self.components[np.isin(self.components["blade"], chosen)]
+        ahead, (scores, weights) = (
+            self._ahead(parts, self.as_of, self.as_of + months_ahead),
+            np.polynomial.hermite_e.hermegauss(5),
+        )
+        gains = ahead.mean * np.exp(ahead.log_sd * scores[:, None] - ahead.log_sd**2 / 2)
+        means = weights @ self._damage_of(parts["wear"] + gains, parts["draw"]) / weights.sum()
+        bounds = _interval(lambda damage: self._reached(ahead, damage), len(chosen), -0.001, 1.001)
+        return np.column_stack([np.add.reduceat(parts["weight"] * means, ahead.firsts), *bounds]).clip(0, 1)[places]
 
     def chance_of(self, damage: float, months_ahead: int) -> np.ndarray:
-        """That each blade has at least this damage by then, if nothing is done."""
-        mean, sd = self._ahead(months_ahead, slice(None))
-        return np.minimum((self.weight * ndtr((mean - damage) / sd)).sum(axis=1), 1.0)
+        """That each blade has at least this damage by then."""
+        return self._reached(self._ahead(self.components, self.as_of, self.as_of + months_ahead), damage)
+
+    def chance_after_repair(self, damage: float, first: int, end: int) -> np.ndarray:
+        """That each blade reaches this damage between two months, if it is repaired in the first."""
+        parts, repaired = self.components.copy(), self.curves.wear([self.setting.scenario.repair_damage_mean])
+        parts["wear"] = repaired[parts["draw"], 0]
+        originals = np.zeros(len(self.blades), bool)
+        for site in self.sites.values():
+            originals[site.blades] = site.paths.spell_kinds[site.spells] == 0
+        parts["log_rate"] += originals[parts["blade"]] * self.habits.repaired[parts["draw"], 0]
+        parts["doubt"] += np.exp(2 * self.habits.repair_spread[parts["draw"], 0])
+        return self._reached(self._ahead(parts, first, end), damage)
+
+    def _log_rates(self) -> np.ndarray:
+        """Each component's median damage a year, at the damage that it has."""
+        parts, slopes = self.components, CELLS * np.diff(self.curves.damage())
+        return parts["log_rate"] + np.log(slopes)[parts["draw"], np.minimum(parts["cell"], CELLS - 1)]
 
     def rate(self) -> np.ndarray:
         """(blades, 3): the mean and the 90 % interval."""
-        bounds = (np.exp(quantile(np.log(self.rates), self.rate_weight, level)) for level in INTERVAL)
-        return np.column_stack([self.rate_weight @ self.rates, *bounds])
+        parts, logs = self.components, self._log_rates()
+        owners, weights, sds = parts["blade"].astype(int), parts["weight"].copy(), np.sqrt(parts["doubt"])
+        mean = np.bincount(owners, weights * np.exp(logs + sds**2 / 2))
+        bounds = _interval(
+            lambda at: np.bincount(owners, weights * ndtr((logs - np.log(mean)[owners] - at[owners]) / sds)),
+            len(mean),
+            -6,
+            2,
+        )
+        return mean[:, None] * np.exp([np.zeros(len(mean)), *bounds]).T
+
+    def finding_chances(self, months_ahead: int) -> np.ndarray:
+        """(blades, the scale's levels): that an inspection reports each. Repairs may go unlogged meanwhile."""
+        parts, scale = self.components, self.setting.history.scale
+        chances = mend_chances(self.curves, self.habits, np.array([months_ahead / 12]), np.zeros(1, bool))
+        mended, partial = chances[parts["draw"], 0, 0, parts["cell"]], expit(self.habits.partial[parts["draw"], 0])
+        repaired, wear = (
+            self.curves.wear([self.setting.scenario.repair_damage_mean])[parts["draw"], 0],
+            WEAR[parts["cell"]],
+        )
+        outcomes = [(1 - mended, parts["wear"]), (mended * (1 - partial), repaired)]
+        outcomes += [(mended * partial / 3, wear * share) for share in (1 / 6, 1 / 2, 5 / 6)]
+        ratings = [site.site.reportable() for site in self.sites.values()]
+        edges, reached = np.unique(ratings), 0.0
+        for share, wear in outcomes:
+            changed = parts.copy()
+            changed["weight"], changed["wear"] = parts["weight"] * share, wear
+            ahead = self._ahead(changed, self.as_of, self.as_of + months_ahead, EDGE_BLUR)
+            reached = reached + np.column_stack([self._reached(ahead, edge) for edge in edges])
+        found = np.zeros((len(self.blades), len(scale.levels)))
+        for site, own in zip(self.sites.values(), ratings, strict=True):
+            up, down = (chance.mean() for chance in misses(site.draws()))
+            reports = report_chances(own, np.asarray(reached)[site.blades][:, np.searchsorted(edges, own)], up, down)
+            reports = np.maximum(reports, 0) * own.any(axis=1)
+            found[site.blades] = reports[:, 1:]
+            found[site.blades, 0] += reports[:, 0]
+        return found / found.sum(axis=1, keepdims=True)
+
+    def sample(
+        self, months_ahead: int, blades: np.ndarray, scores: Callable[[], np.ndarray]
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """Possible damages and rates. ``scores`` gives standard normal draws as (runs, blades)."""
+        parts = self.components[order := np.lexsort((self.components["cell"], self.components["blade"]))]
+        firsts = np.searchsorted(parts["blade"], [blades, blades + 1])
+        chosen = np.clip(np.searchsorted(parts["weight"].cumsum(), blades + ndtr(scores())), firsts[0], firsts[1] - 1)
+        own, (dose, doubt) = parts[chosen], self.doses.between(self.as_of, self.as_of + months_ahead)
+        factor, noise = np.exp(np.sqrt(own["doubt"]) * scores()), np.exp(self.habits.noise[own["draw"], 0])
+        rate = np.exp(own["log_rate"]) * factor
+        wear = own["wear"] + np.maximum(rate * dose + np.sqrt(rate**2 * doubt + noise * rate * dose) * scores(), 0)
+        return self._damage_of(wear, own["draw"]), np.exp(self._log_rates()[order][chosen]) * factor
+
+    def lines(self) -> Lines:
+        by_site = [site.lines(site.paths.now, site.pool.priors(site.spells)) for site in self.sites.values()]
+        order = np.argsort(np.concatenate([site.blades for site in self.sites.values()]))
+        return Lines(*(np.concatenate(part)[order] for part in zip(*by_site, strict=True)))
 
 
-def form_beliefs(
-    history: History, scenario: Scenario, rates: np.ndarray, doses: Doses, assumed: Assumed, learn: bool
-) -> Beliefs:
-    packed = pack_surfaces(history, scenario)
-    names, sites = np.unique([turbine.site for turbine in history.turbines], return_inverse=True)
-    learn_unknown_starts(packed, sites, scenario, history.scale.miss_chance)
-    setting = (packed, rates, doses, history.as_of, scenario, history.scale.miss_chance)
-    tracks = track(*setting)
-    exact, weights, unchanged, farms = learn_rates(packed.surfaces, sites, tracks, rates, assumed, learn)
-    present = packed.surfaces["present"]
-    return Beliefs(
-        history.as_of, rates, doses, packed, tracks, judge(*setting, np.stack([weights, unchanged], axis=1)),
-        {str(names[site]): farm for site, farm in farms.items()},
-        packed.surfaces[present], _with_farm_weather(exact[present], rates, doses, history),
-        (unchanged / np.exp(tracks.latest_log_likelihood))[present], weights[present],
-        tracks.mean[present], tracks.variance[present],
-    )  # fmt: skip
+def _interval(above: Callable[[np.ndarray], np.ndarray], count: int, low: float, high: float) -> Iterator[np.ndarray]:
+    """The ends of so many 90 % intervals, from the chance that each quantity is above a value."""
+    for level in INTERVAL:
+        bound = np.full(count, (low + high) / 2)
+        for step in range(2, 2 + _BISECTIONS):
+            bound += np.where(above(bound) > 1 - level, 1, -1) * (high - low) * 0.5**step
+        yield bound
 
 
-def _with_farm_weather(weights: np.ndarray, rates: np.ndarray, doses: Doses, history: History) -> np.ndarray:
-    """All blades met the same weather, so no number of findings averages away the error in its dose."""
-    first = min(turbine.records_from for turbine in history.turbines)
-    span = np.clip([min(first, history.as_of - 12), history.as_of], doses.first_month, None) - doses.first_month
-    log_variance = np.diff(doses.variance[span])[0] / max(np.diff(doses.total[span])[0], 1.0) ** 2
-    aside = min(log_variance / np.log(rates[1] / rates[0]) ** 2 / 2, 1 / 3)
-    return convolve1d(weights, [aside, 1 - 2 * aside, aside], axis=1)
-
-
-def quantile(grid: np.ndarray, weights: np.ndarray, level: float) -> np.ndarray:
-    """Of each row of weights on an even grid. A point's weight is spread evenly over its cell."""
-    cumulative, rows = weights.cumsum(axis=1), np.arange(len(weights))
-    point = (cumulative < level).sum(axis=1)
-    offset = 0.5 - (cumulative[rows, point] - level) / weights[rows, point]
-    return grid[point] + offset * (grid[-1] - grid[0]) / max(len(grid) - 1, 1)
+def form_beliefs(setting: Setting) -> Beliefs:
+    """Sites share nothing."""
+    surfaces, steps = setting.packed
+    names, owners = np.unique([turbine.site for turbine in setting.history.turbines], return_inverse=True)
+    order = np.argsort(owners[surfaces["turbine"]], kind="stable")
+    verdicts = np.zeros(len(steps), VERDICT)
+    verdicts["before"] = verdicts["after"] = (steps["low"] + steps["high"]) / 2
+    sites, draws, components = {}, list[Habits](), list[np.ndarray]()
+    with progress_bar("Learning from the log", len(surfaces)) as advance:
+        for name, own in zip(
+            names.tolist(), np.split(order, np.bincount(owners[surfaces["turbine"]]).cumsum()[:-1]), strict=True
+        ):
+            sites[name] = site = LearnedSite(Site(setting, own))
+            site.judge(verdicts)
+            components += site.components(drawn := site.draws(), sum(len(one.noise) for one in draws))
+            draws.append(
+                drawn._replace(**dict.fromkeys(("materials", "rounds", "contractors", "years"), drawn.noise[:, :0]))
+            )
+            advance(len(own))
+    habits, joined = Habits(*map(np.vstack, zip(*draws, strict=True))), np.concatenate(components)
+    joined = joined[np.argsort(joined["blade"], kind="stable")]
+    return Beliefs(setting, sites, verdicts, joined, site.site.prior.curves(habits), habits)
 
 
 def chance_of_any(chances: np.ndarray, firsts: np.ndarray) -> np.ndarray:
@@ -103,24 +325,3 @@ def chance_of_any(chances: np.ndarray, firsts: np.ndarray) -> np.ndarray:
     sound = np.multiply.reduceat(ndtr(-scores / math.sqrt(1 - _SISTER_CORRELATION)), firsts) @ weights / weights.sum()
     worst = np.maximum.reduceat(chances, firsts)
     return np.where(np.diff(firsts, append=len(chances)) == 1, worst, np.maximum(1 - sound, worst))
-
-
-@kernel
-def _damage(weights: np.ndarray, means: np.ndarray, sds: np.ndarray) -> np.ndarray:
-    figures = np.zeros((len(weights), 3))
-    for blade in range(len(weights)):
-        nodes = np.flatnonzero(weights[blade] > NEGLIGIBLE)
-        for node in nodes:
-            mean, sd = means[blade, node], sds[blade, node]
-            over = (mean - 1) / sd  # damage ends at 1
-            excess = sd * (over * normal_cdf(over) + math.exp(-(over**2) / 2) / math.sqrt(2 * math.pi))
-            figures[blade, 0] += weights[blade, node] * max(mean - excess, 0.0)
-        for side in range(2):
-            bound = 0.5
-            for step in range(2, 2 + _BISECTIONS):
-                below = 0.0
-                for node in nodes:
-                    below += weights[blade, node] * normal_cdf((bound - means[blade, node]) / sds[blade, node])
-                bound += 0.5**step if below < INTERVAL[side] else -(0.5**step)
-            figures[blade, 1 + side] = bound
-    return figures

@@ -1,9 +1,5 @@
-"""A history packed for the filter. A *surface* is one blade's leading edge for as long as it keeps its erosion rate.
+"""A history as arrays. A *surface* is one blade's leading edge from its making to a retrofit or a replacement."""
 
-A repair leaves the rate as it is. A replacement or a retrofit ends the surface and begins another.
-"""
-
-import math
 from typing import NamedTuple
 
 import numpy as np
@@ -25,10 +21,8 @@ SURFACE = np.dtype(
         ("first_step", "i8"),
         ("end_step", "i8"),
         ("made", "i8"),  # month
-        ("start", "i8"),  # the month from which it is followed
+        ("start", "i8"),  # the month from which its repairs are on record
         ("unknown_start", "?"),
-        ("start_mean", "f8"),
-        ("start_sd", "f8"),
     ]
 )
 STEP = np.dtype(
@@ -40,12 +34,8 @@ STEP = np.dtype(
         *((edge, "f8") for edge in ("lowest", "low", "high", "highest")),
         ("stop", "?"),
         ("shared", "?"),  # one row for all three blades, which is one measurement and not three
-        ("unlogged", "f8"),  # the chance of a repair that nobody logged, since the step before
     ]
 )
-
-_UNLOGGED, _UNRECORDED = 0.01, 0.1  # repairs a year that are missing from the records, and from the time before them
-_FIRST_ROUND_MONTHS = 15  # a first finding this soon after the records begin is where its blade's story begins
 
 
 class Surfaces(NamedTuple):
@@ -59,36 +49,25 @@ def pack_surfaces(history: History, scenario: Scenario) -> Surfaces:
     for number, turbine in enumerate(history.turbines):
         for blade, steps in enumerate(turbine.steps):
             place = NONE if len(turbine.steps) == 1 else blade
-            _pack_blade((number, place), turbine, steps, scenario, surfaces, packed)
+            _pack_blade((number, place), turbine, steps, surfaces, packed)
     result = Surfaces(np.array(surfaces, SURFACE), np.array(packed, STEP))
     _add_findings(result.steps, history, scenario)
     return result
 
 
 def _pack_blade(
-    owner: tuple[int, int],
-    turbine: LoggedTurbine,
-    steps: list[Step],
-    scenario: Scenario,
-    surfaces: list[tuple],
-    packed: list[tuple],
+    owner: tuple[int, int], turbine: LoggedTurbine, steps: list[Step], surfaces: list[tuple], packed: list[tuple]
 ) -> None:
     known_from = min([turbine.records_from, *(step.month for step in steps[:1])])
     unknown = known_from - turbine.commissioned > YOUNG_MONTHS
-    if steps and steps[0].event == INSPECTION and steps[0].month - known_from <= _FIRST_ROUND_MONTHS:
-        known_from = steps[0].month
-    month = known_from if unknown else turbine.commissioned
-    origins, first, start = [ORIGINAL], len(packed), (turbine.commissioned, month, unknown, 0.0, 0.0)
+    origins, first = [ORIGINAL], len(packed)
+    start = turbine.commissioned, known_from if unknown else turbine.commissioned, unknown
     for step in steps:
         if step.event in (RETROFIT, REPLACEMENT):
             surfaces.append((*owner, origins[-1], origins.count(origins[-1]) - 1, False, first, len(packed), *start))
             origins.append(step.event)
-            damage = (scenario.repair_damage_mean, scenario.repair_damage_sd) if step.event == RETROFIT else (0.0, 0.0)
-            first, start = len(packed), (step.month, step.month, False, *damage)
-        unrecorded = max(min(step.month, turbine.records_from) - month, 0)
-        unlogged = -math.expm1(-(_UNLOGGED * (step.month - month + 1) + _UNRECORDED * unrecorded) / 12)
-        packed.append((step.event, step.month, step.row, step.implied, 0, 0, 0, 0, False, step.shared, unlogged))
-        month = step.month
+            first, start = len(packed), (step.month, step.month, False)
+        packed.append((step.event, step.month, step.row, step.implied, 0, 0, 0, 0, False, step.shared))
     surfaces.append((*owner, origins[-1], origins.count(origins[-1]) - 1, True, first, len(packed), *start))
 
 
@@ -103,3 +82,10 @@ def _add_findings(steps: np.ndarray, history: History, scenario: Scenario) -> No
     steps["high"][measured] += scenario.measurement_sd / 2
     steps["highest"][measured] += 2 * scenario.measurement_sd
     steps["lowest"][capped] = steps["low"][capped] = steps["stop"][capped] = 0
+
+
+def steps_of_surfaces(surfaces: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The places of their steps, and for each that of its surface among them."""
+    counts = surfaces["end_step"] - surfaces["first_step"]
+    owners = np.arange(len(surfaces)).repeat(counts)
+    return np.arange(len(owners)) + (surfaces["end_step"] - counts.cumsum())[owners], owners

@@ -111,9 +111,13 @@ class Scale(Fields):
         return Rating(0, 0, first.low or _UNSEEN_DAMAGE, first.high, False)
 
     @property
+    def level_ratings(self) -> list[Rating]:
+        return list(map(self._rating, range(len(self.levels))))
+
+    @property
     def ratings(self) -> list[Rating]:
         """Of a clean blade and of every level."""
-        return list(dict.fromkeys([self.clean, *map(self._rating, range(len(self.levels)))]))
+        return list(dict.fromkeys([self.clean, *self.level_ratings]))
 
     def rating(self, cell: str) -> Rating | None:
         """What a cell such as ``Cat 3`` says, or None if it is no level. ``3+`` lies halfway between 3 and 4."""

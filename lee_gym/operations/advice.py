@@ -8,8 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from ..belief.doses import monthly_doses
+from ..belief.doses import RecordedWeather, monthly_doses
+from ..belief.paths import MEDIAN_SCALE, Setting
 from ..belief.posterior import Beliefs, form_beliefs
+from ..belief.surfaces import pack_surfaces
 from ..files.cells import shown
 from ..inspections.history import History, read_history
 from ..inspections.log import month_text, months_of, some
@@ -22,7 +24,7 @@ from ..policies.agent import Agent
 from ..scenario import Scenario, differing_fields, load_scenario
 from ..simulation.model import build_model
 from ..weather.readers import ReadOptions
-from .coating_update import FleetFit, fit_fleet_coating, population_figures
+from .learned import ScenarioFit, describe_learned, fit_scenario, learned_figures, overruled, rate_figures
 from .recorded_weather import recorded_doses
 from .turbines import AdvisedTurbine, advise_turbines
 
@@ -37,14 +39,27 @@ class Advice:
     beliefs: Beliefs
     planning: Planning
 
-    def fitted_coating(self) -> FleetFit:
-        """The coating that explains the log, for ``--update-scenario``."""
-        return fit_fleet_coating(self.beliefs, self.planning)
+    def fitted_scenario(self) -> ScenarioFit:
+        """The coating and the habits that explain the log, for ``--update-scenario``."""
+        return fit_scenario(self.beliefs, self.planning)
 
 
 def month_named(flag: str, text: str, date_order: str | None = None) -> int:
     """The month that a flag names, counted from January 1970."""
     return int(months_of(parse_day(flag, text, date_order, "a month such as 2026-09")))
+
+
+def believe(
+    history: History,
+    scenario: Scenario,
+    planning: Planning,
+    recorded: RecordedWeather | None = None,
+    learn: bool = True,
+) -> Beliefs:
+    oldest = min(turbine.commissioned for turbine in history.turbines)
+    doses = monthly_doses(planning.statistics, oldest, history.as_of + scenario.life_months + FORECAST_MONTHS, recorded)
+    packed, log_rates = pack_surfaces(history, scenario), np.log(planning.rates)
+    return form_beliefs(Setting(history, packed, scenario, log_rates, doses, planning.assumed, MEDIAN_SCALE * learn))
 
 
 def form_advice(
@@ -70,13 +85,18 @@ def form_advice(
     oldest = min(turbine.commissioned for turbine in history.turbines)
     planning = prepare_planning(scenario, oldest % 12, build_model)
     recorded = recorded_doses(weather, weather_options, planning.statistics, oldest, month) if weather else None
-    doses = monthly_doses(planning.statistics, oldest, month + scenario.life_months + FORECAST_MONTHS, recorded)
-    beliefs = form_beliefs(history, scenario, planning.rates, doses, planning.assumed, learn_rate)
+    beliefs = believe(history, scenario, planning, recorded, learn_rate)
     turbines = advise_turbines(history, beliefs, planning, agent)
 
-    farms = [{"site": site or None, **population_figures(farm)} for site, farm in beliefs.farms.items()]
+    learned = [
+        {"site": name or None, "findings": site.site.findings, "text": describe_learned(site, figures), **figures}
+        for name, site in beliefs.sites.items()
+        for figures in [learned_figures(site)]
+    ]
+    farms = [{"site": figures["site"], **rate_figures(figures)} for figures in learned]
     assumptions = [*history.assumptions, *_assumptions(history, planning, farms, learn_rate)]
     warnings = [*history.warnings, *build_model(scenario).warnings, *_warnings(history, turbines, scenario, agent)]
+    warnings += overruled(farms, planning.assumed_mean_rate) * learn_rate
     summary = {
         "as_of": month_text(month),
         "scenario": scenario.name,
@@ -86,6 +106,7 @@ def form_advice(
         "records_from": month_text(min(turbine.records_from for turbine in history.turbines)),
         "assumed_rate": round(planning.assumed_mean_rate, 4),
         "farm_rates": farms,
+        "learned": learned,
         "scale": levels.model_dump(mode="json") if history.is_rated else None,
         "weather": recorded and recorded.summary,
         "assumptions": assumptions + ([recorded.assumption] if recorded else []),
@@ -107,8 +128,7 @@ def _assumptions(history: History, planning: Planning, farms: list[dict[str, Any
     ]
     if history.is_rated:
         texts.append(
-            f"Categories are on the scale {history.scale.name} (--scale), and raters miss by one in "
-            f"{100 * history.scale.miss_chance:.0f} % of cases. Both that and each level's damage are our assumptions."
+            f"Categories are on the scale {history.scale.name} (--scale). Each level's damage is our assumption."
         )
     if planning.scenario.slowing:
         texts.append(

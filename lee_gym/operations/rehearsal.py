@@ -4,7 +4,6 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
-from scipy.special import ndtr
 
 from ..belief.posterior import Beliefs
 from ..planning.campaigns import Campaign, Terms
@@ -40,40 +39,26 @@ class FarmBlades:
     def commissioned(self) -> np.ndarray:
         return self.beliefs.as_of - np.array([blade["age_months"] for blade in self.advice])
 
-    def _dose(self, first: int, end: int) -> tuple[float, float]:
-        """Between the starts of two months, and its variance."""
-        doses = self.beliefs.doses
-        dose, doubt = (sums[end - doses.first_month] - sums[first - doses.first_month] for sums in doses[1:])
-        return dose, doubt
-
     def belief_at(self, month: int) -> tuple[np.ndarray, ...]:
-        """As :func:`planning.beliefs.outlooks` takes it."""
-        nodes = (part[self.places] for part in (self.beliefs.weight, self.beliefs.mean, self.beliefs.variance))
-        return *nodes, *(np.full(len(self.places), one) for one in self._dose(self.beliefs.as_of, month))
+        """As :func:`farm_filter.outlooks` takes it."""
+        since = np.outer(self.beliefs.doses.between(self.beliefs.as_of, month), np.ones(len(self.places)))
+        return np.exp(self.beliefs.setting.log_rates), *(part[self.places] for part in self.beliefs.lines()), *since
 
     def chance_of(self, damage: float, month: int) -> np.ndarray:
         """That each has at least this damage at the start of a month, if nothing is done."""
         return self.beliefs.chance_of(damage, month - self.beliefs.as_of)[self.places]
 
-    def chance_to_gain(self, damage: float, first: int, end: int) -> np.ndarray:
-        """That each gains so much damage between two months."""
-        (dose, doubt), rates = self._dose(first, end), self.beliefs.rates
-        return self.beliefs.weight[self.places] @ ndtr((dose - damage / rates) / np.sqrt(doubt + 1e-12))
-
     def draw(self, month: int, runs: int, random: np.random.Generator) -> tuple[np.ndarray, np.ndarray]:
         """Possible damages at the start of a month, and rates, each as (runs, blades)."""
-        count, rates = len(self.places), self.beliefs.rates
+        count = len(self.places)
 
         def scores() -> np.ndarray:
             farm, turbine, own = (random.normal(size=(runs, size)) for size in (1, count // BLADES, count))
             shared = FARM_SHARE**0.5 * farm + TURBINE_SHARE**0.5 * turbine.repeat(BLADES, axis=1)
             return shared + (1 - FARM_SHARE - TURBINE_SHARE) ** 0.5 * own
 
-        weight, mean, variance, dose, doubt = self.belief_at(month)
-        ranks, blades = ndtr(scores()), np.arange(count)
-        nodes = np.column_stack([np.searchsorted(weight[one].cumsum()[:-1], ranks[:, one]) for one in blades])
-        sd = np.sqrt(variance[blades, nodes] + rates[nodes] ** 2 * doubt)
-        return np.clip(mean[blades, nodes] + rates[nodes] * dose + sd * scores(), 0, 0.999), rates[nodes]
+        damage, rates = self.beliefs.sample(month - self.beliefs.as_of, self.places, scores)
+        return np.minimum(damage, 0.999), rates
 
 
 NOT_DONE = -1

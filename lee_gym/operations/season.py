@@ -90,11 +90,12 @@ def open_season(scenario: Scenario, blades: FarmBlades, start: int, seed: int) -
     usual = int(np.bincount(blades.commissioned % 12).argmax())
     ages = start - (blades.commissioned - ((blades.commissioned - usual + 6) % 12 - 6))
     ages = np.where(ages < 0, ages + 12, ages)
-    model = build_farm(changed(scenario, start_month=usual + 1, slowing=None, farm={"turbines": turbines}))
+    farm = {"turbines": turbines, "rate_factor_after_incubation": 1}  # the beliefs' rates have it already
+    model = build_farm(changed(scenario, start_month=usual + 1, slowing=None, farm=farm))
     climate, months = climate_of(model), model.section.season_left(start % 12)
     following = start + 12 - (model.section.season_months - months)
 
-    found = outlooks(model, climate, blades.beliefs.rates, *blades.belief_at(start))
+    found = outlooks(model, climate, *blades.belief_at(start))
     values = solve_values(model, climate, found["rate"].min() / 2, found["rate"].max() * 2)
     gains = repair_gains(values, found, ages, np.zeros_like(ages), months)
     failed = blades.chance_of(scenario.missions.damage_at(model.section.lift_severity), start) > 0.5
@@ -103,8 +104,6 @@ def open_season(scenario: Scenario, blades: FarmBlades, start: int, seed: int) -
 
     limit, calendar = scenario.failure_damage, range(start, start + months)
     failing = np.array([blades.chance_of(limit, month) for month in (*calendar, following)])
-    again = np.array(
-        [blades.chance_to_gain(limit - scenario.repair_damage_mean, month, following) for month in calendar]
-    )
+    again = np.array([blades.beliefs.chance_after_repair(limit, month, following)[blades.places] for month in calendar])
     draws = Seasons(model, (start - usual) % 12, seed, *blades.draw(start, RUNS, np.random.default_rng(seed)))
     return Season(model, blades, start, following, found, failed, gains, inspect, draws, failing, again)

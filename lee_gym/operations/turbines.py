@@ -13,7 +13,7 @@ from ..inspections.log import month_text
 from ..inspections.other_damage import OPEN
 from ..inspections.visits import NONE
 from ..money import POUNDS
-from ..planning.milder_findings import most_urgent, with_milder_cases
+from ..planning.caution import cautious_cases, most_urgent
 from ..planning.missions import Planning
 from ..planning.rotor_speed import advise_slowing, slowing_reason
 from ..planning.safety import Decision, Ground, Standing, decide_blade, standings, suits_agent
@@ -25,6 +25,7 @@ from .reasons import blade_note, blade_reason, other_damage_reason, turbine_reas
 
 _DECIMALS = 4
 _FIGURES = ("damage", "damage_low", "damage_high", "rate", "rate_low", "rate_high", "pof_12_months")
+_REPORTS = "finding_chances_12_months"  # of a blade alone
 _COSTS = ("cost_of_waiting", "cost_of_waiting_without_penalty", "penalty_of_waiting")
 
 
@@ -46,11 +47,15 @@ def advise_turbines(
 ) -> list[AdvisedTurbine]:
     scenario, owners = planning.scenario, beliefs.blades["turbine"]
     commissioned = np.array([turbine.commissioned for turbine in history.turbines])[owners]
-    cases, case_owners = with_milder_cases(beliefs, scenario, history.scale, planning.assumed)
-    plans = most_urgent(planning.plan(cases, commissioned[case_owners]), case_owners, len(owners))
+    cases, case_owners = cautious_cases(beliefs)
+    plans = most_urgent(planning.plan(beliefs, cases, commissioned[case_owners]), case_owners, len(owners))
     ages = history.as_of - commissioned
     chances = beliefs.chance_of(scenario.failure_damage, 12)
     figures = np.column_stack([beliefs.damage(), beliefs.rate(), chances]).round(_DECIMALS).tolist()
+    levels_named, reports = (
+        [str(one.level) for one in history.scale.levels],
+        beliefs.finding_chances(12).round(6).tolist(),
+    )
     states = list(standings(history, beliefs, scenario))
     choices = np.full((2, len(states)), NONE)
     if agent is not None:
@@ -67,6 +72,7 @@ def advise_turbines(
         decision = decide_blade(standing, figures[place][0], plan, choice, age, scenario)
         missions[place] = decision.action
         advice = _blade_advice(standing, decision, figures[place], plan, history.as_of, scenario)
+        advice[_REPORTS] = dict(zip(levels_named, reports[place], strict=True))
         if agent is not None and advice["adviser"] == "planner":
             advice["reason"] += " The planner advises here, since an agent knows no such history."
         blades.append(AdvisedBlade(place, standing, _rank(decision, float(plan["urgency"]), advice), advice))
@@ -80,7 +86,7 @@ def advise_turbines(
     )
     turbines = [_turbine_advice(blades[first:end], chance, serious, scenario) for first, end, chance in spans]
     missions[np.array([turbine.advice["stop_advised"] for turbine in turbines])[owners]] = NONE
-    slowing = advise_slowing(planning, beliefs, commissioned, missions, levels)
+    slowing = advise_slowing(planning, cases, history.as_of, commissioned, missions, levels)
     for turbine in turbines:
         needs = filter(None, (slowing[blade.place] for blade in turbine.blades))
         if need := max(needs, key=lambda need: (need["level"], need["saving"]), default=None):
@@ -160,6 +166,7 @@ def _turbine_advice(
     }
     for entry in (advice, *blades):
         del entry["note"]
+    del advice[_REPORTS]
     rank = own[leading].rank
     if any(found["stop_advised"] for found in others):
         rank = min(rank, (0, Ground.FOUND_FAILED.value, 0, -chance))

@@ -93,7 +93,8 @@ def _plan(terms: Terms, gains: Gains, on_hire: int, budget: float) -> tuple:
     for season in range(1, len(due)):
         backlog += due[season] - terms.season_hours
         needed = max(needed, backlog)
-    by_worth = np.argsort(-best / (np.maximum(costs, 1e-9) if budget < math.inf else hours), kind="mergesort")
+    worth = best / (np.maximum(costs, 1e-9) if budget < math.inf else hours)
+    by_worth = np.argsort(-worth.astype(np.float32), kind="mergesort")  # the last digit must not order twins
     if needed > due[0]:
         for blade in by_worth:
             if needed <= 0 or best[blade] == -math.inf:
@@ -101,7 +102,7 @@ def _plan(terms: Terms, gains: Gains, on_hire: int, budget: float) -> tuple:
             price, needed = max(price, 1e-6 - best[blade] / hours[blade]), needed - hours[blade]
         price = min(price, terms.job_cost[0] / terms.job_hours[0])
     by_worth = by_worth[(best + price * hours)[by_worth] > 0]
-    queue = by_worth[np.argsort(-urgency[by_worth], kind="mergesort")]
+    queue = by_worth[np.argsort(-urgency[by_worth].astype(np.float32), kind="mergesort")]
 
     jobs = (gains.by_month, hours, costs, by_worth, queue, price)
     chosen, trial, load = np.full(blades, DEFERRED), np.full(blades, DEFERRED), np.zeros(months)

@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..belief.posterior import Beliefs, quantile
-from ..belief.rates import Assumed
+from ..belief.paths import Assumed
+from ..belief.posterior import Beliefs, Lines
 from ..inspections.visits import NONE
 from ..jit import inner, kernel
 from ..scenario import Scenario, changed
@@ -60,14 +60,14 @@ class Planning:
         """For turbines that were commissioned in this calendar month, from 0."""
         return self.build(changed(self.statistics.model.scenario, start_month=start_month + 1))
 
-    def plan(self, beliefs: Beliefs, commissioned: np.ndarray) -> np.ndarray:
+    def plan(self, beliefs: Beliefs, lines: Lines, commissioned: np.ndarray) -> np.ndarray:
         """One PLAN for each blade, as if it were the only one on its turbine. Past the end of life it is empty."""
         plans, ages = np.zeros(len(commissioned), PLAN), beliefs.as_of - commissioned
         plans["months_to_repair"] = NONE
         now, month = beliefs.as_of - beliefs.doses.first_month, beliefs.as_of % 12
         ahead = _Ahead(*(sums[now:] - sums[now] for sums in (beliefs.doses.total, beliefs.doses.variance)))
-        weights = likely_weights(beliefs), likely_weights(beliefs, _FEARED_QUANTILE)
-        least, moments = _LEAST_SHARE * self.scenario.failure_damage, (beliefs.mean, beliefs.variance)
+        weights = likely_weights(lines, self.rates), likely_weights(lines, self.rates, _FEARED_QUANTILE)
+        least, moments = _LEAST_SHARE * self.scenario.failure_damage, lines[1:]
         in_life = ages < self.scenario.life_months
         for start in np.unique(commissioned[in_life] % 12).tolist():
             model = self.model(start)
@@ -93,11 +93,18 @@ def _steady(bound: Bound) -> np.ndarray:
     return (lower + np.maximum.accumulate(np.maximum.accumulate(upper, axis=2), axis=1)[:, ::-1, ::-1]) / 2
 
 
-def likely_weights(beliefs: Beliefs, at_least_quantile: float = 0.5) -> np.ndarray:
+def _quantile(grid: np.ndarray, weights: np.ndarray, level: float) -> np.ndarray:
+    """Of each row of weights on an even grid. A point's weight is spread evenly over its cell."""
+    cumulative, rows = weights.cumsum(axis=1), np.arange(len(weights))
+    point = (cumulative < level).sum(axis=1)
+    return grid[point] + (0.5 - (cumulative[rows, point] - level) / weights[rows, point]) * (grid[1] - grid[0])
+
+
+def likely_weights(lines: Lines, rates: np.ndarray, at_least_quantile: float = 0.5) -> np.ndarray:
     """With the weights of all rates above a limit moved to that limit."""
-    weights, log_rates = beliefs.weight, np.log(beliefs.rates)
-    limits = quantile(log_rates, weights, 0.5) + np.log(_LIKELY_FACTOR)
-    limits = np.maximum(limits, quantile(log_rates, weights, at_least_quantile))
+    weights, log_rates = lines.weight, np.log(rates)
+    limits = _quantile(log_rates, weights, 0.5) + np.log(_LIKELY_FACTOR)
+    limits = np.maximum(limits, _quantile(log_rates, weights, at_least_quantile))
     kept = np.clip((limits[:, None] - log_rates) / (log_rates[1] - log_rates[0]) + 1, 0, 1)
     kept[:, 0] = 1
     at_least = weights[:, ::-1].cumsum(axis=1)[:, ::-1] * kept

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from ..actions import MISSIONS
-from ..belief.posterior import Beliefs
+from ..belief.posterior import Lines
 from ..inspections.visits import NONE
 from ..jit import kernel
 from ..money import money
@@ -20,21 +20,26 @@ _NEGLIGIBLE = 1e-5
 
 
 def advise_slowing(
-    planning: Planning, beliefs: Beliefs, commissioned: np.ndarray, missions: np.ndarray, agent_levels: np.ndarray
+    planning: Planning,
+    lines: Lines,
+    as_of: int,
+    commissioned: np.ndarray,
+    missions: np.ndarray,
+    agent_levels: np.ndarray,
 ) -> list[dict[str, Any] | None]:
     """For each blade, as if it were alone on its rotor; None where the rotor should run free.
 
     ``missions`` has each blade's action, or NONE if its turbine does not run. A level that is not NONE is kept.
     """
-    scenario, month, ages = planning.scenario, beliefs.as_of % 12, beliefs.as_of - commissioned
+    scenario, month, ages = planning.scenario, as_of % 12, as_of - commissioned
     advice: list[dict[str, Any] | None] = [None] * len(missions)
     if not scenario.slowing:
         return advice
-    weights = likely_weights(beliefs)
+    weights = likely_weights(lines, planning.rates)
     for start in np.unique(commissioned[missions != NONE] % 12).tolist():
         model = planning.build(changed(planning.model(start).scenario, slowing=scenario.slowing))
         own = np.flatnonzero((missions != NONE) & (commissioned % 12 == start))
-        belief = (missions[own], ages[own], weights[own], beliefs.mean[own], beliefs.variance[own])
+        belief = (missions[own], ages[own], weights[own], lines.mean[own], lines.variance[own])
         bounds = [solve_bound(model, penalty, _CELLS) for penalty in (scenario.failure_penalty, 0.0)]
         gains, plain = (_gains(model.packed, one.extras, one.monthly.success_chance[month], *belief) for one in bounds)
         lost_mwh = np.outer(model.packed["output_share"][0, ages[own]], bounds[0].statistics.slowing_mwh[:, month])

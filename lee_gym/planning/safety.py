@@ -97,7 +97,7 @@ def standings(history: History, beliefs: Beliefs, scenario: Scenario) -> Iterato
     columns = (
         steps["event"], months, steps["month"], texts, steps["lowest"] < steps["highest"], steps["implied"] & logged,
         steps["low"], steps["high"], steps["highest"], steps["stop"], verdicts["before"], verdicts["after"],
-        verdicts["broke"] > 0.5,
+        verdicts["broke"],
     )  # fmt: skip
     first = 0
     for surface in beliefs.blades:
@@ -208,7 +208,7 @@ def decide_blade(
         action == REPAIR and standing.fresh and standing.fresh[-1].high < _MILD and standing.blind_months < _MILD_MONTHS
     ):
         action, ground, due = OPERATE, Ground.NOT_YET, min(_MILD_MONTHS - standing.blind_months, months_left - 1)
-    elif action == OPERATE and standing.was_heavy and months_left > _LAST_MONTHS:
+    if action == OPERATE and standing.was_heavy and months_left > _LAST_MONTHS:
         action, ground = INSPECT, Ground.CONFLICT
     elif action == OPERATE and standing.fresh and standing.fresh[-1].far_worse and months_left > _LAST_MONTHS:
         action, ground = INSPECT, Ground.FAR_WORSE

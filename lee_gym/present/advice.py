@@ -12,7 +12,7 @@ import numpy as np
 from ..inspections.log import month_text
 from ..inspections.words import EVENT_NAMES, REPAIR
 from ..money import sign
-from ..operations.coating_update import describe_fit
+from ..operations.learned import describe_fit
 from ..operations.reasons import as_logged, risk_text
 from ..planning.safety import Seen, Standing
 from ..terminal import printable
@@ -23,6 +23,7 @@ from .document import (
     Document,
     Facts,
     Heading,
+    Items,
     Label,
     Note,
     Reason,
@@ -80,6 +81,7 @@ def advice_document(advice: Row, records: BladeRecords) -> Document:
         _slowing(advice),
         _other_damage(advice["other_damage"]),
         Detail(partial(_cards, advice, names, records)),
+        learned_items(advice["learned"]),
         assumed(advice["assumptions"]),
         _scale(advice["scale"]) if advice["scale"] else "",
         describe_fit(advice["coating_fit"]) if "coating_fit" in advice else "",
@@ -99,6 +101,12 @@ def advice_document(advice: Row, records: BladeRecords) -> Document:
         "Advice for {as_of}, scenario {scenario}".format_map(advice), blocks, data, partial(_figure, advice),
         f"{len(turbines):,} turbine{'s' * (len(turbines) > 1)}: {states}", wide=partial(_side_by_side, advice),
     )  # fmt: skip
+
+
+def learned_items(sites: Sequence[Row]) -> Items:
+    texts = [f"{one['site']}: " * (len(sites) > 1) + text for one in sites[:_PRINTED] for text in one["text"]]
+    more = [f"The JSON has the other {len(sites) - _PRINTED:,} sites."] * (len(sites) > _PRINTED)
+    return Items("Learned from the log, with 90 % intervals", texts + more, "learned")
 
 
 def _state(advice: Row) -> str:

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from ..money import short_money, sign
+from .advice import learned_items
 from .document import Block, Detail, Document, Heading, Items, Note, Plot, Plots, Row, assumed, table
 from .figures import COLOURS, INK, Figure, label_ticks, panel
 
@@ -29,9 +30,10 @@ def plan_document(plan: Row) -> Document:
         f"Money is in {plan['currency']}."
     )
     drones = Items(f"Drone round in {plan['season'][0]}", [", ".join(plan["inspect"])] * bool(plan["inspect"]))
+    basis = learned_items(plan["learned"]), assumed(plan["assumptions"])
     return Document(
         "Season plan for {scenario}: {turbines:,} turbines, as of {as_of}".format_map(plan),
-        [*_findings(plan), *_tables(plan), legend, Detail(lambda: [drones]), assumed(plan["assumptions"])],
+        [*_findings(plan), *_tables(plan), legend, Detail(lambda: [drones]), *basis],
         data, partial(_against_budget, plan, "expected_failures"), _headline(plan), kind="plan",
     )  # fmt: skip
 

@@ -27,11 +27,11 @@ def fast_log(fast_fleet, tmp_path):
 
 
 def fitted(path, scenario=ASSUMED, as_of=AS_OF):
-    return form_advice(path, load_scenario(scenario), as_of=month_text(as_of)).fitted_coating()
+    return form_advice(path, load_scenario(scenario), as_of=month_text(as_of)).fitted_scenario()
 
 
 def test_twice_the_assumed_rate_is_recovered(fast_fleet, fast_log):
-    coating, summary = fitted(fast_log)
+    coating, summary, _ = fitted(fast_log)
     spread = np.log(fast_fleet.rates).std()
     assert summary["rate"] == pytest.approx(fast_fleet.rates.mean(), rel=0.03)
     assert summary["spread"] == pytest.approx(spread, rel=0.08)

@@ -16,7 +16,7 @@ def test_the_example_log_puts_the_hail_first(lee):
     run = lee("advise", example, "--scenario", "cs1", "--as-of", "2026-09")
     assert (run.code, run.err) == (0, "")
     assert run.out.splitlines()[7].split()[:3] == ["A04", "repair", "0.62"]
-    assert "Surprise in 2026-08: a finding of 0.62" in run.out
+    assert "The finding of 0.62 in 2026-08 is contradicted" in " ".join(run.out.split())
 
 
 def test_out_holds_the_json_and_a_name_stays_text(lee, log_file, tmp_path):
@@ -75,7 +75,7 @@ def test_the_updated_scenario_loads_from_anywhere_and_spares_its_parents(lee, lo
     arguments = ("advise", log_file(*ROWS), "--as-of", "2026-09", "--scenario", "farm.yaml", "--json")
     fit = lee(*arguments, "--update-scenario", "fits/new.yaml").json["coating_fit"]
     assert fit["rate_low"] < fit["rate"] < fit["rate_high"] and fit["findings"] == 2
-    assert "format_version: 1\nextends: ../farm.yaml" in Path("fits/new.yaml").read_text()
+    assert "format_version: 2\nextends: ../farm.yaml" in Path("fits/new.yaml").read_text()
     for parent in ("farm.yaml", "base.yaml"):
         assert "the new scenario extends it" in lee(*arguments, "--update-scenario", parent).err
     assert "also an input" in lee(*arguments, "--update-scenario", "paint.yaml").err

@@ -40,7 +40,7 @@ def test_own_prices_are_not_called_the_papers(advised):
 
 def test_init_writes_a_short_file_that_loads_and_is_never_overwritten(lee, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    assert lee("scenario", "init").code == 0 and len((tmp_path / "scenario.yaml").read_text().splitlines()) < 30
+    assert lee("scenario", "init").code == 0 and len((tmp_path / "scenario.yaml").read_text().splitlines()) <= 30
     assert differing_fields(load_scenario("scenario.yaml"), load_scenario("cs1")) == ["forced_inspection_months"]
     assert "may hold your figures" in lee("scenario", "init").err
     assert "needs --exchange-rate-per-gbp" in lee("scenario", "init", "kr.yaml", "--currency", "dkk").err

@@ -40,10 +40,10 @@ def test_what_slowing_costs_and_saves(monkeypatch):
 
     monkeypatch.setattr(rotor_speed, "solve_bound", solved)
     monkeypatch.setattr(rotor_speed, "_gains", lambda packed, extras, *belief: extras)
-    monkeypatch.setattr(rotor_speed, "likely_weights", lambda beliefs: np.ones((1, 1)))
-    planning = SimpleNamespace(scenario=scenario, model=lambda start: model, build=lambda scenario: model)
-    beliefs = SimpleNamespace(as_of=24, mean=np.full((1, 1), 0.4), variance=np.full((1, 1), 0.01))
-    (advice,) = rotor_speed.advise_slowing(planning, beliefs, np.array([0]), np.array([OPERATE]), np.array([NONE]))
+    monkeypatch.setattr(rotor_speed, "likely_weights", lambda lines, rates: np.ones((1, 1)))
+    planning = SimpleNamespace(scenario=scenario, rates=None, model=lambda start: model, build=lambda scenario: model)
+    lines = SimpleNamespace(mean=np.full((1, 1), 0.4), variance=np.full((1, 1), 0.01))
+    (advice,) = rotor_speed.advise_slowing(planning, lines, 24, *np.array([[0], [OPERATE], [NONE]]))
     cost = 20 * 0.9 * 50
     by_hand = {"level": 1, "energy_lost_mwh": 18, "cost": cost, "saving": 400 + cost, "penalty_saved": 700 - 400}
     assert advice.items() >= by_hand.items()

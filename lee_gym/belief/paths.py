@@ -1,0 +1,330 @@
+"""One site's log as paths through the chain, and its likelihood under any habits."""
+
+import math
+from collections import Counter
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from ..inspections.history import History
+from ..inspections.visits import NONE
+from ..inspections.words import INSPECTION, REPAIR, RETROFIT, STOPPED
+from ..scenario import Scenario
+from . import chain
+from .chain import GROW, MEND, NEW, REPAIRED, ROOT, SEE, SHARE, START, Growth, Moves, Tree
+from .doses import Doses
+from .habits import (
+    FREEDOM,
+    Habits,
+    Prior,
+    measured_likelihoods,
+    mend_chances,
+    misses,
+    rating_likelihoods,
+    start_chances,
+)
+from .pooling import FINER, Deviations, Family, Pool, deviation_chances, log_medians, summer
+from .surfaces import ORIGINAL, Surfaces, steps_of_surfaces
+
+LEAST_FINDINGS = 50  # a site with fewer learns its rates, and leaves its habits at the prior
+MEDIAN_SCALE = 0.5  # of the prior of a median's logarithm: a factor of three either way has a chance of 90 %
+MENDED = REPAIRED + 1  # the START of a repair, and then one for each material; REPAIRED is that of a retrofit
+EDGES = ["lowest", "low", "high", "highest"]
+NO_VALUES = np.zeros((0, chain.CELLS + 1), "f4")
+
+_MOST_NAMES, _MOST_YEARS = 8, 12  # of materials or contractors, and of years, that have habits of their own
+_CLEAN_SHARE = 0.05  # of findings: if so many are "nothing found", the mildest category means more than nothing
+_LONGEST_WAIT, _PAST_WAIT = 15, 4  # months between chances of an unlogged repair: on record, and before
+
+
+class Assumed(NamedTuple):
+    """The scenario's distribution of rates."""
+
+    log_median: float
+    spread: float
+
+
+@dataclass(frozen=True, eq=False)
+class Setting:
+    """What all sites of a log share."""
+
+    history: History
+    packed: Surfaces
+    scenario: Scenario
+    log_rates: np.ndarray
+    doses: Doses
+    assumed: Assumed
+    median_scale: float = MEDIAN_SCALE  # 0 keeps the scenario's median and habits
+
+    @cached_property
+    def blade_of(self) -> np.ndarray:
+        """Each present surface's place among those."""
+        return self.packed.surfaces["present"].cumsum() - 1
+
+
+class Site:
+    """Which habits a site's log can speak of, and their prior."""
+
+    def __init__(self, setting: Setting, surfaces: np.ndarray) -> None:
+        self.setting, self.surfaces, history = setting, surfaces, setting.history
+        steps = setting.packed.steps[steps_of_surfaces(setting.packed.surfaces[surfaces])[0]]
+        found = steps[steps["event"] == INSPECTION]
+        logged = found["row"][~found["implied"]]
+        self.findings = len(np.unique(logged))
+        self.learns = self.findings >= LEAST_FINDINGS and setting.median_scale > 0
+        self.materials, self.contractors, self.rounds = list[str](), list[str](), list[int]()
+        self.year_ends, self.has_clean = np.zeros(0, int), False
+        if self.learns:
+            self.materials = _most_common(history.materials[steps["row"][steps["event"] == REPAIR]])
+            self.contractors = _most_common(history.contractors[logged])
+            usual, first, last = np.bincount(found["month"] % 12).argmax(), found["month"].min(), found["month"].max()
+            rounds = np.unique((found["month"] - usual + 6) // 12)[-_MOST_YEARS:]
+            self.rounds = (12 * rounds + usual).tolist()  # each one's usual month
+            ends = np.arange(last + (usual - last) % 12, first - 1, -12)[_MOST_YEARS - 1 :: -1]
+            if len(repairs := steps["month"][steps["event"] == REPAIR]):  # a repair misses the weather since its round
+                ends = np.union1d(ends, ends[1:] - 12 + (np.bincount(repairs % 12).argmax() - usual) % 12)
+            self.year_ends = np.unique(np.minimum(ends, last))
+            is_clean = (found["lowest"] < found["highest"]) & (found["high"] <= history.scale.clean.high)
+            self.has_clean = bool(is_clean.mean() > _CLEAN_SHARE)
+        start = setting.packed.surfaces["start"][surfaces].min()
+        self.year_starts = np.append(start, self.year_ends)[:-1]
+        self.year_doses, self.year_variances = setting.doses.between(self.year_starts, self.year_ends)
+        doubts = np.log1p(self.year_variances / np.maximum(self.year_doses, 0.01) ** 2)
+        counts = len(self.materials), len(self.rounds), len(self.contractors)
+        self.prior = Prior(setting.scenario, history.scale, setting.assumed.spread, counts, doubts)
+
+    def as_used(self, edges: tuple[float, ...]) -> tuple[float, ...]:
+        """A category's edges, on a scale whose mildest one overlaps "nothing found"."""
+        clean, (lowest, low, high, highest) = self.setting.history.scale.clean.high, edges
+        if not self.has_clean or lowest > 0 or high <= clean:
+            return edges
+        return (0, clean, high, highest) if low == 0 else (clean * (low > clean), low, high, highest)
+
+    def reportable(self) -> np.ndarray:
+        """The edges of "nothing found" and of each level; all 0 for those that this site's raters do not give."""
+        scale = self.setting.history.scale
+        edges = np.array([self.as_used(rating[:4]) for rating in (scale.clean, *scale.level_ratings)])
+        edges[0] *= self.has_clean and (edges[0] != edges[1]).any()
+        edges[1] *= self.has_clean or edges[1, 1] < edges[2, 1]
+        return edges * (edges[:, [1]] < edges[:, [2]])
+
+
+def _most_common(names: np.ndarray) -> list[str]:
+    return sorted(name for name, _ in Counter(sorted(filter(None, names))).most_common(_MOST_NAMES))
+
+
+def _places(names: list[str], values: np.ndarray) -> np.ndarray:
+    places = {name: place for place, name in enumerate(names)}
+    return np.array([places.get(value, NONE) for value in values], int)
+
+
+def rate_shifts(habits: Habits) -> np.ndarray:
+    """(draws, kinds of START): the logarithm of the factor on a blade's rate."""
+    none = np.zeros_like(habits.repaired)
+    return np.hstack([none, none, habits.repaired, habits.repaired + habits.materials])
+
+
+class Tables(NamedTuple):
+    """All that the likelihood takes from habits, by draw. They are small, so their derivatives can be numerical."""
+
+    start: np.ndarray
+    mend: np.ndarray
+    see: np.ndarray
+    log_doses: np.ndarray
+    log_noise: np.ndarray
+    spells: np.ndarray
+    blades: np.ndarray
+    turbines: np.ndarray
+
+
+FINDING = np.dtype(
+    [(name, "i8") for name in ("step", "surface", "spell", "before", "after", "round", "contractor", "move")]
+)
+
+
+class Paths:
+    """Of some of a site's surfaces. Nodes before and after each finding, and at the as-of month, can be followed."""
+
+    def __init__(self, site: Site, surfaces: np.ndarray, shared: int = SHARE) -> None:
+        """``shared`` is the move for a row that three of these surfaces have in common."""
+        self.site, self.setting, self.tree, self._shared = site, site.setting, Tree(), shared
+        self._waits: dict[tuple[int, int, bool, int], int] = {}
+        self._mends: dict[tuple[int, bool], int] = {(12, False): 0}
+        self._sights: dict[tuple, int] = {(1, 1, 1, 1, False, NONE, NONE): 0}
+        self._pasts: dict[int, int] = {}
+        self._starts = [self.tree.add(ROOT, START, kind) for kind in range(MENDED + 1 + len(site.materials))]
+        self._wait(self._starts[NEW], self.setting.history.as_of, self.setting.history.as_of + 1)
+        (every, steps), materials = self.setting.packed, self.setting.history.materials
+        own = every[surfaces]
+        # Original surfaces are one population, replaced blades another, and so are the retrofits of each material.
+        retrofits = own["origin"] == RETROFIT
+        names = np.full(len(own), "", object)
+        names[retrofits] = materials[steps["row"][own["first_step"][retrofits]]]
+        populations = _numbered(own["origin"], np.unique(names, return_inverse=True)[1])
+        turbines = _numbered(populations, own["turbine"], own["generation"])
+        order = np.argsort(turbines, kind="stable")
+        self.surfaces, self.is_present = surfaces[order], own["present"][order]
+        blade_of, nodes, self.spell_kinds = self._walk(own[order])
+        stories = _numbered(nodes)
+        told = np.unique(stories, return_index=True)[1]
+        self._route, self._slots = self.tree.route(nodes[told])
+        firsts = np.unique(turbines, return_index=True)[1]
+        self.family = Family(self.spell_kinds[told], stories, blade_of, turbines[order], populations[firsts])
+        self.last_spells = np.flatnonzero(np.diff(blade_of, append=NONE))
+
+    def _walk(self, surfaces: np.ndarray) -> np.ndarray:
+        site, history = self.site, self.setting.history
+        places, owners = steps_of_surfaces(surfaces)
+        steps = self.setting.packed.steps[places]
+        rows, logged = np.where(steps["row"] == NONE, 0, steps["row"]), steps["row"] != NONE
+        materials = _places(site.materials, history.materials[rows])
+        contractors = np.where(logged, _places(site.contractors, history.contractors[rows]), NONE)
+        rounds = np.searchsorted(np.subtract(site.rounds, 6), steps["month"], "right") - 1
+        columns = (
+            places,
+            *(steps[key] for key in ("event", "month", EDGES, "implied")),
+            materials,
+            rounds,
+            contractors,
+            np.where(steps["shared"] & (surfaces["blade"][owners] != NONE), self._shared, SEE),
+        )
+        listed = zip(*(column.tolist() for column in columns), strict=True)
+        spells, findings, self._last = [], [], []
+        for number, (origin, first, end, made, month) in enumerate(
+            surfaces[["origin", "first_step", "end_step", "made", "start"]].tolist()
+        ):
+            node, kind = self._past(month - made) if month > made else self._starts[origin == RETROFIT], 0
+            for _ in range(first, end):
+                step, event, until, edges, implied, material, its_round, contractor, move = next(listed)
+                if event == REPAIR:
+                    spells.append((number, node, kind))
+                    node, kind = self._starts[MENDED + 1 + material], 1
+                elif event in (INSPECTION, STOPPED):
+                    before = self._wait(node, month, until)
+                    node = self.see(before, edges, its_round, contractor, move, implied or event == STOPPED)
+                    findings.append((step, number, len(spells), before, node, its_round, contractor, move))
+                month = until
+            spells.append((number, node, kind))
+            self._last.append((node, month))
+        self.findings = np.array(findings, FINDING)
+        return np.array(spells).T
+
+    def see(
+        self, node: int, edges: tuple[float, ...], its_round: int, contractor: int, move: int, as_is: bool = False
+    ) -> int:
+        """The node after a finding."""
+        if edges[0] == edges[3] and not as_is:
+            key = (*[round(edges[0], 2)] * 4, True, NONE, NONE)
+        else:
+            key = (*(edges if as_is else self.site.as_used(edges)), False, its_round, contractor)
+        return self.tree.add(node, move, self._sights.setdefault(key, len(self._sights)))
+
+    def _wait(self, node: int, month: int, until: int, unrecorded: bool = False) -> int:
+        while month < until:
+            end = until if until - month <= _LONGEST_WAIT else month + 12
+            if node >= len(self._starts):
+                node = self.tree.add(node, MEND, self._mends.setdefault((end - month, unrecorded), len(self._mends)))
+            wait = month, end, unrecorded, self.tree.starts[node]
+            node = self.tree.add(node, GROW, self._waits.setdefault(wait, len(self._waits)))
+            month = end
+        return node
+
+    def _past(self, months: int) -> int:
+        """After so many months of average weather before the records begin."""
+        if months not in self._pasts:
+            earlier = self._past(months - _PAST_WAIT) if months > _PAST_WAIT else self._starts[NEW]
+            self._pasts[months] = self._wait(earlier, 0, min(months, _PAST_WAIT), True)
+        return self._pasts[months]
+
+    def starts_of(self, nodes: np.ndarray) -> np.ndarray:
+        return np.array([self.tree.starts[node] for node in nodes.tolist()], int)
+
+    def until_now(self, node: int, month: int) -> int:
+        return self._wait(node, month, self.setting.history.as_of)
+
+    @cached_property
+    def now(self) -> np.ndarray:
+        """The present surfaces' nodes at the as-of month."""
+        return np.array([self.until_now(*self._last[at]) for at in np.flatnonzero(self.is_present).tolist()], int)
+
+    @cached_property
+    def _log_priors(self) -> np.ndarray:
+        gaps, scale = log_medians(self.setting.log_rates) - self.setting.assumed.log_median, self.setting.median_scale
+        scales = np.full((self.family.populations[-1] + 1, 1), MEDIAN_SCALE)
+        scales[ORIGINAL] = scale or 1e-4
+        log_priors = -(FREEDOM + 1) / 2 * np.log1p((gaps / scales) ** 2 / FREEDOM)
+        if not scale:
+            log_priors[ORIGINAL] = np.where(abs(gaps) == abs(gaps).min(), 0, -np.inf)
+        return log_priors
+
+    def _waited(self) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
+        """Each wait's years, its dose, that dose by the site's years, and the doubt that those leave."""
+        site, doses, (first, end, average, _) = self.site, self.setting.doses, np.array(list(self._waits)).T
+        years, last = (end - first) / 12, doses.first_month + len(doses.total) - 1
+        first, end = (np.where(average, last, month) for month in (first, end))
+        dose, variance = doses.between(first, end)
+        dose, variance = (
+            own + average * years * usual
+            for own, usual in zip((dose, variance), doses.between(last - 12, last), strict=True)
+        )
+        by_year, shared = doses.between(
+            *(np.clip(month[:, None], site.year_starts, site.year_ends) for month in (first, end))
+        )
+        variance -= (shared**2 / np.maximum(site.year_variances, 1e-12)).sum(axis=1)
+        dose = np.maximum(dose, 1e-3)
+        return years, dose, by_year, np.log1p(np.maximum(variance, 0) / dose**2)
+
+    def tables(self, habits: Habits) -> Tables:
+        curves, log_rates = self.site.prior.curves(habits), self.setting.log_rates
+        _, dose, by_year, _ = self._waited()
+        sights, mends, nobody = np.array(list(self._sights)), np.array(list(self._mends)), np.zeros_like(habits.miss)
+        measured, (rounds, contractors) = sights[:, 4] > 0, sights[sights[:, 4] == 0, 5:].astype(int).T
+        lean = np.hstack([habits.rounds, nobody])[:, rounds] + np.hstack([habits.contractors, nobody])[:, contractors]
+        see = np.empty((len(nobody), len(sights), chain.CELLS + 1))
+        see[:, ~measured] = rating_likelihoods(curves, sights[~measured, :4], *misses(habits, lean))
+        see[:, measured] = measured_likelihoods(curves, habits, sights[measured, 0])
+        repaired, shifts = deviation_chances(log_rates, np.exp(habits.repair_spread)), rate_shifts(habits)
+        same = np.broadcast_to(np.arange(repaired.shape[2]) == len(log_rates) - 1, repaired[:, :1].shape)
+        return Tables(
+            start_chances(curves, self.setting.scenario)[:, np.minimum(self._starts, REPAIRED)],
+            mend_chances(curves, habits, mends[:, 0] / 12, mends[:, 1] > 0),
+            see,
+            np.log((dose + np.expm1(habits.years) @ by_year.T) / curves.life)
+            + shifts[:, [wait[3] for wait in self._waits]],
+            habits.noise,
+            np.hstack([same, repaired]),
+            deviation_chances(log_rates, np.exp(habits.blade_spread[:, 0])),
+            deviation_chances(log_rates, np.exp(habits.turbine_spread[:, 0]), finer=FINER),
+        )
+
+    def moves(self, tables: Tables) -> tuple[Moves, Growth]:
+        """Of the first draw."""
+        years, _, _, doubts = self._waited()
+        growth = Growth(self.setting.log_rates, tables.log_doses[0], doubts, years, math.exp(tables.log_noise[0, 0]))
+        start, mend, see = (np.ascontiguousarray(table[0], "f4") for table in tables[:3])
+        return Moves(start, mend, growth.tables, see), growth
+
+    def pool(self, tables: Tables, moves: Moves) -> Pool:
+        logs = chain.follow(self._route, moves, NO_VALUES)[0][self._slots]
+        return Pool(logs, self.family, Deviations(*(table[0] for table in tables[-3:])), self._log_priors)
+
+    def log_likelihood(self, scores: np.ndarray) -> tuple[float, np.ndarray, np.ndarray]:
+        """With its gradient, and the chances of the original surfaces' median."""
+        step = 1e-5
+        tables = self.tables(self.site.prior.habits(np.vstack([scores, scores + step * np.eye(len(scores))])))
+        moves, growth = self.moves(tables)
+        pool = self.pool(tables, moves)
+        by_story, by_deviation = pool.slopes()
+        by_move = chain.slopes(self._route, moves, summer(self._slots) @ by_story)
+        slopes = (by_move.start, by_move.mend, by_move.see, *growth.slopes(by_move.grow), *by_deviation)
+        sums = np.zeros(len(scores) + 1)
+        for table, slope in zip(tables, slopes, strict=True):
+            sums += table.reshape(len(table), -1) @ np.asarray(slope).ravel()
+        return pool.log_likelihood, (sums[1:] - sums[0]) / step, pool.medians[ORIGINAL]
+
+
+def _numbered(*keys: np.ndarray) -> np.ndarray:
+    """Each row's place among the distinct rows, in order."""
+    return np.unique(np.ravel_multi_index(keys, [key.max() + 1 for key in keys]), return_inverse=True)[1]
