@@ -14,7 +14,7 @@ __version__ = "0.3.0"
 
 if TYPE_CHECKING:
     from .actions import Action
-    from .api.advice import advise
+    from .api.advice import advise, read_log
     from .api.blade import build_turbine, fit_coating
     from .api.comparison import evaluate, write_report
     from .api.cracks import (
@@ -64,6 +64,7 @@ __all__ = [
     "plan_crack_inspections",
     "plan_farm",
     "predict_remaining_life",
+    "read_log",
     "read_weather",
     "recommend",
     "site_access",
@@ -74,7 +75,7 @@ __all__ = [
 
 _HOMES = {
     "actions": ("Action",),
-    "api.advice": ("advise",),
+    "api.advice": ("advise", "read_log"),
     "api.blade": ("build_turbine", "fit_coating"),
     "api.comparison": ("evaluate", "write_report"),
     "api.cracks": (

@@ -1,4 +1,4 @@
-"""This month's advice from a farm's logs."""
+"""This month's advice from a farm's logs, and what is understood of them."""
 
 import os
 from pathlib import Path
@@ -7,10 +7,13 @@ from typing import Unpack
 from ..errors import InputError
 from ..files.atomic import check_output
 from ..files.frames import TableFiles
+from ..inspections.history import read_findings
+from ..inspections.scales import load_scale
 from ..operations.advice import form_advice
 from ..operations.learned import describe_fit
 from ..policies.agent import Agent
 from ..present.advice import BladeRecords, advice_document
+from ..present.logs import log_document, log_summary
 from ..present.writers import check_document_output
 from ..scenario import ScenarioLike, load_scenario
 from ..scenario.writing import check_not_extended, write_updated_scenario
@@ -39,9 +42,9 @@ def advise(
     *,
     as_of: MonthLike | None = None,
     out: FilePath | None = None,
-    scale: FilePath = "severity",
+    scale: FilePath | None = None,
     records_from: MonthLike | None = None,
-    unlisted: str = "unknown",
+    unlisted: str | None = None,
     learn_rate: bool = True,
     weather: "TablesLike | None" = None,
     weather_keywords: WeatherKeywords | None = None,
@@ -58,9 +61,10 @@ def advise(
         scenario: the site, prices and rules, and the erosion rate that is assumed before the log is read.
         as_of: the month to advise for, such as `"2026-09"` or a date. By default the current one.
         out: an .html page, or a .csv or .xlsx table, to write.
-        scale: on which categories were rated: `severity`, `iea46`, `epri` or a YAML file.
+        scale: on which categories were rated: `severity`, `iea46`, `epri` or a YAML file. By default the
+            scenario's, which is `severity`.
         records_from: the month since which the log holds every repair. By default that of its first row.
-        unlisted: whether a turbine with no row in an inspection round is `unknown` or `clean`.
+        unlisted: whether a turbine with no row in an inspection round is `unknown` (the default) or `clean`.
         learn_rate: learn the farm's erosion rate from the log, rather than keep the scenario's.
         weather: the wind and rain that the site had: one or more paths or DataFrames.
         weather_keywords: how to read `weather`, as a dict of `WeatherKeywords`.
@@ -80,12 +84,13 @@ def advise(
         {'T2': 'repair', 'T1': 'operate'}
     """
     with TableFiles() as files:
-        paths, options, records = files.many("logs", logs), log_options(files, reading), files.many("weather", weather)
-        settings, inputs = load_scenario(scenario), [*log_inputs(paths, options), *records, scale]
+        settings, paths, records = load_scenario(scenario), files.many("logs", logs), files.many("weather", weather)
+        options, scale = log_options(files, reading, settings.logs), scale or settings.logs.scale
+        inputs, unlisted = [*log_inputs(paths, options), *records, scale], unlisted or settings.logs.unlisted
         check_document_output(out, *inputs, scenario)
         if update_scenario is not None:
             check_not_extended(check_output(Path(update_scenario), *inputs, suffixes=(".yaml", ".yml")), scenario)
-        shared = {"date_order": options.date_order, "encoding": options.encoding}
+        shared = {"date_order": reading.get("date_order"), "encoding": reading.get("encoding")}
         own = {name: value for name, value in (weather_keywords or {}).items() if value is not None}
         how = read_options(shared | own)
         if not records and (unused := [name for name in own if name not in shared]):
@@ -109,3 +114,32 @@ def advise(
         comment += describe_fit(fit.summary)
         write_updated_scenario(Path(update_scenario), scenario, settings, fit.fields, comment)
     return result._warned()
+
+
+def read_log(
+    logs: TablesLike, scenario: ScenarioLike = "cs1", *, scale: FilePath | None = None, **reading: Unpack[LogKeywords]
+) -> Result:
+    """Read [inspection and repair logs](logs.md), and say what was understood, as `lee log read` does.
+
+    Args:
+        logs: one or more paths or DataFrames.
+        scenario: its `logs` section says how to read them.
+        scale: on which categories were rated, as for `advise`.
+        **reading: what the files do not say themselves; see `LogKeywords`.
+
+    Returns:
+        [These keys](logs.md#what-was-read). Its tables are `rows`, `turbines` and `columns`, and its plot counts each
+            month's rows.
+
+    Examples:
+        >>> import lee_gym, pandas
+        >>> log = pandas.DataFrame({"WTG": ["T1", "T2"], "Date": "2026-05-12", "Severity": [1, 4], "Pilot": "Kim"})
+        >>> lee_gym.read_log(log)["logs"][0]["columns"]
+        {'WTG': 'turbine', 'Date': 'date', 'Severity': 'category', 'Pilot': None}
+    """
+    settings = load_scenario(scenario)
+    levels = load_scale(os.fspath(scale or settings.logs.scale), settings.missions.severity_from_damage)
+    with TableFiles() as files:
+        paths, options = files.many("logs", logs), log_options(files, reading, settings.logs)
+        understood = log_summary(*read_findings(paths, options, settings, levels, preview=True))
+    return result_of(understood, log_document)._warned()

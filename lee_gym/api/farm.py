@@ -82,9 +82,9 @@ def plan_farm(
     budget: float | None = None,
     teams: int | None = None,
     out: FilePath | None = None,
-    scale: FilePath = "severity",
+    scale: FilePath | None = None,
     records_from: MonthLike | None = None,
-    unlisted: str = "unknown",
+    unlisted: str | None = None,
     learn_rate: bool = True,
     seed: int = 0,
     **reading: Unpack[LogKeywords],
@@ -99,9 +99,10 @@ def plan_farm(
         budget: for each season's drones, teams and materials, in the scenario's currency. By default the scenario's.
         teams: the most that can be hired. By default the scenario's.
         out: an .html page, an .xlsx workbook or a .csv of the blades, to write.
-        scale: on which categories were rated: `severity`, `iea46`, `epri` or a YAML file.
+        scale: on which categories were rated: `severity`, `iea46`, `epri` or a YAML file. By default the
+            scenario's, which is `severity`.
         records_from: the month since which the log holds every repair. By default that of its first row.
-        unlisted: whether a turbine with no row in an inspection round is `unknown` or `clean`.
+        unlisted: whether a turbine with no row in an inspection round is `unknown` (the default) or `clean`.
         learn_rate: learn the farm's erosion rate from the log, rather than keep the scenario's.
         seed: of the simulated seasons in which the plan is rehearsed.
         **reading: how to read the logs; see `LogKeywords`.
@@ -118,11 +119,12 @@ def plan_farm(
         (['2026-04', '2026-09'], 'T2')
     """
     with TableFiles() as files:
-        paths, options = files.many("logs", logs), log_options(files, reading)
+        settings, paths = load_farm(scenario), files.many("logs", logs)
+        options, scale = log_options(files, reading, settings.logs), scale or settings.logs.scale
         check_document_output(out, *log_inputs(paths, options), scale, scenario)
         plan = plan_season(
-            paths, load_farm(scenario), start=date_flag(start), budget=budget, teams=teams, seed=seed,
+            paths, settings, start=date_flag(start), budget=budget, teams=teams, seed=seed,
             as_of=date_flag(as_of), scale=scale, options=options, records_from=date_flag(records_from),
-            unlisted=unlisted, learn_rate=learn_rate,
+            unlisted=unlisted or settings.logs.unlisted, learn_rate=learn_rate,
         )  # fmt: skip
     return result_of(plan, plan_document)._written(out)._warned()

@@ -7,7 +7,8 @@ from typing import TYPE_CHECKING, Any, TypeAlias, TypedDict
 
 from ..errors import InputError
 from ..files.frames import TableFiles
-from ..inspections.options import LogOptions
+from ..inspections.options import LogOptions, Saved
+from ..scenario.fields import Logs
 from .result import FilePath
 
 if TYPE_CHECKING:
@@ -19,6 +20,8 @@ TableLike: TypeAlias = "FilePath | pd.DataFrame"
 TablesLike: TypeAlias = "TableLike | Iterable[TableLike]"
 MonthLike: TypeAlias = str | datetime.date
 
+_NONE_SAVED = Logs()
+
 
 class LogKeywords(TypedDict, total=False):
     """The keywords of every function that reads [inspection logs](logs.md). All are optional.
@@ -27,6 +30,7 @@ class LogKeywords(TypedDict, total=False):
         commissioned: a date for every turbine that has none of its own, or a table of turbines and dates.
         repairs: tables whose rows are repairs, unless they name another event.
         columns: headings that are not recognised, by column, such as `{"turbine": "Anlage"}`.
+        ignore_columns: headings that are neither read nor asked about.
         erosion_types: types of damage that count as erosion, beside those that are known to.
         date_order: `dmy` or `mdy`, for dates like 01/02/2024.
         encoding: of text files, such as `cp1251`. By default it is detected.
@@ -35,6 +39,7 @@ class LogKeywords(TypedDict, total=False):
     commissioned: "TableLike | datetime.date | None"
     repairs: "TablesLike | None"
     columns: Mapping[str, str | Sequence[str]]
+    ignore_columns: Sequence[str] | None
     erosion_types: Sequence[str] | None
     date_order: str | None
     encoding: str | None
@@ -84,15 +89,22 @@ class WeatherKeywords(TypedDict, total=False):
     bad_values: str | None
 
 
-def log_options(files: TableFiles, keywords: Mapping[str, Any]) -> LogOptions:
-    given = _known(keywords, LogOptions)
+def log_options(files: TableFiles, keywords: Mapping[str, Any], saved: Logs = _NONE_SAVED) -> LogOptions:
+    """A keyword wins over what the scenario has saved. Headings and types are added to its own."""
+    given = saved.model_dump(include={"commissioned", "date_order", "encoding"}) | _known(keywords, LogOptions)
     if isinstance(start := given.get("commissioned"), str | datetime.date):
         given["commissioned"] = date_flag(start)
     elif start is not None:
         given["commissioned"] = files.one("commissioned", start)
     given["repairs"] = files.many("repairs", given.get("repairs"))
-    given["erosion_types"] = _listed(given.get("erosion_types", ()))
+    for name in ("erosion_types", "ignore_columns"):
+        given[name] = [*_listed(given.get(name, ())), *map(Saved, getattr(saved, name))]
     given["columns"] = {column: _listed(headings) for column, headings in given.get("columns", {}).items()}
+    typed = {
+        name for names in (*given["columns"].values(), _listed(keywords.get("ignore_columns") or ())) for name in names
+    }
+    for column, headings in saved.columns.items():
+        given["columns"].setdefault(column, []).extend(Saved(one) for one in _listed(headings) if one not in typed)
     return LogOptions(**given)
 
 

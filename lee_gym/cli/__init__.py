@@ -16,6 +16,7 @@ _SUBCOMMANDS: dict[str, Callable[..., None] | typer.Typer] = {
     "evaluate": policies.evaluation,
     "recommend": policies.recommendation,
     "advise": farm.advice,
+    "log": farm.log,
     "farm": farm.farm,
     "report": policies.report,
     "erosion": blade.erosion,

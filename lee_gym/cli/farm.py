@@ -1,4 +1,4 @@
-"""``lee advise`` and ``lee farm``: a farm's logs, plans and policies."""
+"""``lee advise``, ``lee log`` and ``lee farm``: a farm's logs, plans and policies."""
 
 from pathlib import Path
 from typing import Annotated, Any
@@ -33,9 +33,9 @@ def advice(
     scenario: ScenarioName = "cs1",
     as_of: AsOf = None,
     out: Annotated[Path | None, Option(help="Write the advice to this .html page, or .csv or .xlsx table.")] = None,
-    scale: ScaleName = "severity",
+    scale: ScaleName = None,
     records_from: RecordsFrom = None,
-    unlisted: Unlisted = "unknown",
+    unlisted: Unlisted = None,
     erosion_type: ErosionTypes = None,
     learn_rate: LearnRate = True,
     weather: Annotated[
@@ -57,6 +57,25 @@ def advice(
         erosion_types=erosion_type, **log_options,
     )  # fmt: skip
     show(result, as_json, out, update_scenario)
+
+
+log = Typer(help="Check how inspection and repair logs are read.")
+
+
+@log.command()
+@with_log_options(damage=("damage", "the damage from 0 to 1"))
+def read(
+    logs: Annotated[list[Path], Argument(metavar="FILE...", help="CSV or xlsx files of inspections and repairs.")],
+    log_options: Any,
+    scenario: ScenarioName = "cs1",
+    scale: ScaleName = None,
+    erosion_type: ErosionTypes = None,
+    as_json: AsJson = False,
+) -> None:
+    """Say what is understood of logs: sheets, columns, rows, turbines and findings."""
+    from ..api.advice import read_log
+
+    show(read_log(logs, scenario, scale=scale, erosion_types=erosion_type, **log_options), as_json)
 
 
 farm = Typer(help="Compare policies for a whole farm, and plan its next season.")
@@ -101,9 +120,9 @@ def plan(
     start: Annotated[str | None, Option(help="The first month of work, such as 2027-04. Default: the next.")] = None,
     budget: Annotated[float | None, Option(help="For drones, teams and materials. Default: the scenario's.")] = None,
     teams: Annotated[int | None, Option(help="The most that can be hired. Default: the scenario's.")] = None,
-    scale: ScaleName = "severity",
+    scale: ScaleName = None,
     records_from: RecordsFrom = None,
-    unlisted: Unlisted = "unknown",
+    unlisted: Unlisted = None,
     erosion_type: ErosionTypes = None,
     learn_rate: LearnRate = True,
     seed: Seed = 0,

@@ -24,12 +24,14 @@ Scheduler = Annotated[
 
 # For the commands that learn from a farm's logs.
 AsOf = Annotated[str | None, typer.Option(help="The present month, such as 2026-09. Default: this one.")]
-ScaleName = Annotated[str, typer.Option(help="The categories' scale: severity, iea46, epri or a YAML file.")]
+ScaleName = Annotated[
+    str | None, typer.Option(help="The categories' scale: severity (the default), iea46, epri or a YAML file.")
+]
 RecordsFrom = Annotated[
     str | None, typer.Option(help="The month since which all repairs are logged. Default: that of the first row.")
 ]
 Unlisted = Annotated[
-    str, typer.Option(metavar="unknown|clean", help="What a turbine with no row in an inspection round was.")
+    str | None, typer.Option(metavar="unknown|clean", help="What a turbine with no row in an inspection round was.")
 ]
 ErosionTypes = Annotated[
     list[str] | None, typer.Option(metavar="NAME", help="Count this type of damage as erosion. May be given again.")

@@ -21,6 +21,7 @@ _COLUMNS = {  # each flag's word, the column that it names, and what that holds
     "repair_date": ("repair_date", "the date of a repair"),
     "commissioned": ("commissioned", "the date of commissioning"),
     "event": ("event", "the event"),
+    "work": ("work", "the description of a repair"),
     "status": ("status", "whether work was done"),
     "type": ("damage_type", "the type of damage"),
     "category": ("category", "the category or severity"),
@@ -36,6 +37,7 @@ _FLAGS: Flags = {  # the keywords of LogKeywords
         "When the turbines were commissioned: a date, or a table of turbines and dates.",
     ),
     "repairs": (list[Path], "FILE", "A file whose rows are repairs. May be given again."),
+    "ignore_columns": (list[str], "NAME", "A heading that is neither read nor asked about. May be given again."),
     "date_order": (str, "dmy|mdy", "The order in dates like 01/02/2024, where a file leaves it open."),
     "encoding": (str, "NAME", "Of text files, such as cp1252 or cp1251. [default: detected]"),
 }
@@ -74,7 +76,10 @@ def _with_flags(parameter: str, flags: Flags, gather: Callable[[dict[str, Any]],
 
         parameters = [one for one in own.values() if one.name != parameter]
         for name, (kind, metavar, text) in flags.items():
-            spellings = ["--" + name.replace("_", "-"), *["--severity-column"] * (name == "category_column")]
+            spellings = [
+                "--" + name.replace("_", "-").replace("columns", "column"),
+                *["--severity-column"] * (name == "category_column"),
+            ]
             annotation = Annotated[kind | None, Option(*spellings, metavar=metavar, help=text)]  # type: ignore[valid-type]
             if name not in own:
                 parameters.append(

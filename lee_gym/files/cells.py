@@ -10,10 +10,15 @@ _DIGITS_TO_ZERO = str.maketrans("123456789", "0" * 9)
 _CHUNK = 200_000
 
 
+def shapes_of(cells: np.ndarray) -> list[str]:
+    """The cells with every digit written as 0."""
+    return "\0".join(cells.tolist()).translate(_DIGITS_TO_ZERO).split("\0")
+
+
 def by_shape(cells: np.ndarray) -> Iterator[tuple[str, np.ndarray]]:
-    """Yield each shape (a cell with every digit written as 0) and the rows that have it, a chunk at a time."""
+    """Yield each shape and the rows that have it, a chunk at a time."""
     for start in range(0, len(cells), _CHUNK):
-        shapes = "\0".join(cells[start : start + _CHUNK].tolist()).translate(_DIGITS_TO_ZERO).split("\0")
+        shapes = shapes_of(cells[start : start + _CHUNK])
         code_of = {shape: code for code, shape in enumerate(dict.fromkeys(shapes))}
         codes = np.fromiter(map(code_of.__getitem__, shapes), np.int32, len(shapes))
         groups = np.split(np.argsort(codes, kind="stable") + start, np.cumsum(np.bincount(codes))[:-1])

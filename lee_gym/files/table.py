@@ -52,6 +52,7 @@ class Table:
         str, ...
     ] = ()  # an assumed encoding or what a workbook hides, for the user to see after the file's name
     header: tuple[str, ...] = ()  # every heading, asked for or not
+    comments: Collection[int] = ()  # the lines among its rows that begin with #
 
     def __len__(self) -> int:
         return len(self.lines)
@@ -105,7 +106,8 @@ class Table:
         needed and unknown, InputError names ``--date-order``.
         """
         days = self.timestamps(column, date_order).time.astype("M8[D]")
-        self._report(self.problems(column, np.isnat(days), "is not a date such as 2026-09-30 or 2026-09"), problems)
+        cause = "is not a date such as 2026-09-30 or 2026-09" + f", nor in the order {date_order}" * bool(date_order)
+        self._report(self.problems(column, np.isnat(days), cause), problems)
         return days
 
     def timestamps(self, column: str, date_order: str | None = None) -> Dates:

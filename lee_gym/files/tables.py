@@ -13,7 +13,7 @@ Without ``problems``, each call raises for its own column's bad cells.
 """
 
 import re
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import partial
 from itertools import dropwhile, islice
 from pathlib import Path
@@ -28,7 +28,7 @@ from .sheets import Row, Sheet, sheets_of
 from .table import UNIT, Problem, Table, plain_name, split_unit
 from .text import unpack
 
-__all__ = ["Problem", "Table", "plain_name", "read_table", "read_tables", "split_unit"]
+__all__ = ["Problem", "Table", "plain_name", "read_table", "split_unit"]
 
 Columns = Mapping[str, Sequence[str]] | Sequence[str]  # names, or each name with its aliases
 Matcher = Callable[[list[str]], dict[str, list[int]]]  # from headings to the places that could be each wanted column
@@ -55,30 +55,18 @@ def read_table(path: str | Path, columns: Columns, optional: Columns = (), *, en
     which it names beside the headings found. Without ``encoding``, a legacy one is detected and named in ``notes``.
     """
     required = _with_aliases(columns)
-    header = find_header(path, partial(_match, wanted=required | _with_aliases(optional)), required, encoding)
+    header = find_header(path, partial(match_headings, wanted=required | _with_aliases(optional)), required, encoding)
     return read_rows(header)
 
 
-def read_tables(
-    path: str | Path, columns: Columns, optional: Columns = (), *, encoding: str | None = None
-) -> list[Table]:
-    """Like `read_table`, but every sheet of a workbook, and every file of an archive, that holds such a table.
-
-    It must have rows, all of ``columns``, and two or more of the wanted names. A sheet's name ends in its title.
-    """
-    required = _with_aliases(columns)
-    match = partial(_match, wanted=required | _with_aliases(optional))
+def headers_in(path: str | Path, match: Matcher, encoding: str | None) -> Iterator[Header]:
+    """The likeliest header of each sheet of a workbook, hidden or not, and of each table in an archive."""
     files = unpack(path)
-    tables = []
     for name, content in files:
-        if len(files) > 1 and not name.lower().endswith(_TABLE_SUFFIXES):
-            continue
-        sheets = sheets_of(name, content, encoding)
-        for part in [[sheet] for sheet in sheets] if sheets and sheets[0].separator is None else [sheets]:
-            header = next(iter(_best_headers(part, match, required)), None)
-            if header and required.keys() <= header.places.keys() and len(header.places) > 1:
-                tables.append(_read_under(header))
-    return [table for table in tables if len(table)] or [read_table(path, columns, optional, encoding=encoding)]
+        if len(files) == 1 or name.lower().endswith(_TABLE_SUFFIXES):
+            sheets = sheets_of(name, content, encoding, hidden=True)
+            for part in [[sheet] for sheet in sheets] if sheets and sheets[0].separator is None else [sheets]:
+                yield from _best_headers(part, match, {})[:1]
 
 
 def find_header(
@@ -114,9 +102,10 @@ def _best_headers(sheets: list[Sheet], match: Matcher, required: Mapping[str, Se
         if sheet.separator != " " and 1 < len(row[1]) == len(below[1]) and not _has_spaced_numbers(below[1])
     }
 
-    def merit(header: Header) -> tuple[int, int, bool, bool]:
+    def merit(header: Header) -> tuple[int, ...]:
         found, is_split = header.places.keys(), header.sheet.separator != " " and len(header.row[1]) > 1
-        return len(found & required.keys()), len(found), is_split, all(len(at) == 1 for at in header.places.values())
+        is_clear = all(len(at) == 1 for at in header.places.values()) if found else sum(map(bool, header.row[1]))
+        return len(found & required.keys()), len(found), is_split, is_clear
 
     rows = [(sheet, row) for sheet in sheets for row in sheet.head if sheet.separator != " " or row[0] not in regular]
     headers = [Header(sheet, row, match(headings_with_units(sheet, row)[0])) for sheet, row in rows]
@@ -128,7 +117,7 @@ def _has_spaced_numbers(cells: list[str]) -> bool:
     return any(sum(map(is_number, cell.split())) > 1 and not is_number(cell) and "  " in cell for cell in cells)
 
 
-def _read_under(header: Header) -> Table:
+def read_under(header: Header) -> Table:
     """Columns that could be the same one must agree, as those under a merged heading do."""
     sheet, (line, cells), found = header
     for name, places in found.items():
@@ -143,7 +132,7 @@ def _read_under(header: Header) -> Table:
 
 def read_rows(header: Header) -> Table:
     """The table under a header in which each column has one place. It must have rows."""
-    if not len(table := _read_under(header)):
+    if not len(table := read_under(header)):
         raise InputError(f"{table.name}: there are no rows under the header on line {header.row[0]}")
     return table
 
@@ -152,7 +141,7 @@ def _with_aliases(columns: Columns) -> dict[str, list[str]]:
     return {name: [name, *(columns[name] if isinstance(columns, Mapping) else ())] for name in columns}
 
 
-def _match(cells: list[str], wanted: dict[str, list[str]]) -> dict[str, list[int]]:
+def match_headings(cells: list[str], wanted: Mapping[str, Sequence[str]]) -> dict[str, list[int]]:
     """The places of the cells that match each name's first alias to be present."""
     spellings = [{plain_name(cell), plain_name(split_unit(cell)[0])} for cell in cells]
     found = {}
@@ -194,13 +183,14 @@ def read_body(sheet: Sheet, header: Row, places: Mapping[str, int]) -> Table:
     rows = dropwhile(lambda row: row[0] <= last_line, sheet.rows())
     lines: list[np.ndarray] = [np.empty(0, np.int64)]
     parts: dict[str, list[np.ndarray]] = {name: [np.empty(0, TEXT)] for name in places}
-    count = 0
+    count, comments = 0, []
     while chunk := list(islice(rows, _CHUNK_CELLS // width + 1)):
         kept = []
         for row in chunk:
             cells = row[1]
             first = cells[0].strip() if cells else ""
             if not first[:1].isdigit() and _is_filler(cells, header[1]):
+                comments += [row[0]] * first.startswith("#")
                 continue
             if len(cells) != width:
                 _fit_row(sheet, row, width)
@@ -212,7 +202,9 @@ def read_body(sheet: Sheet, header: Row, places: Mapping[str, int]) -> Table:
             parts[name].append(np.array([cells[place].strip() for _, cells in kept], TEXT))
     columns = {name: np.concatenate(parts.pop(name)) for name in places}
     names = {name: headings[place] for name, place in places.items()}
-    return Table(sheet.name, np.concatenate(lines), names, columns, sheet.separator, sheet.notes, tuple(headings))
+    return Table(
+        sheet.name, np.concatenate(lines), names, columns, sheet.separator, sheet.notes, tuple(headings), comments
+    )
 
 
 def _is_filler(cells: list[str], header: list[str]) -> bool:

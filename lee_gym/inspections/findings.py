@@ -51,8 +51,12 @@ def erosion_findings(log: InspectionLog, model: DamageModel, scale: Scale) -> np
     events = rows["event"]
     events[(events == UNSTATED) | ((events == COMMISSIONED) & (findings["low"] > 0))] = INSPECTION
     findings[(rows["kind"] == words.NOTHING) & np.isnan(findings["low"])] = (*scale.clean, "nothing")
-    lacking = (events == INSPECTION) & is_erosion & np.isnan(findings["low"])
-    log.reject(lacking, "damage category", "an inspection needs its finding; write 0 if it found nothing")
+    if (ungraded := (events == INSPECTION) & is_erosion & np.isnan(findings["low"])).any():
+        cells = some(sorted(shown(cell) if cell else "empty" for cell in set(rows["category"][ungraded])))
+        log.warnings.append(
+            f"erosion was seen but not graded, which calls for an inspection: {log.lines(ungraded)}. The category "
+            f"({cells}) is not {scale.described()}, as on the scale {scale.name} (--scale)"
+        )
     cause = "'stopped' means worn through, a damage of 1; leave other stops out"
     log.reject((events == STOPPED) & is_erosion & (findings["high"] < 1), "damage category", cause)
     findings[events == STOPPED] = (1, 1, 1, 1, True, "stopped")
@@ -81,6 +85,7 @@ def _damage(table: Table, problems: list[Problem]) -> np.ndarray | None:
         return None
     damage = table.numbers("damage", allow_empty=True, small=True, problems=problems)
     heading, cause = table.headings["damage"], "is not from 0 to 1; write 35 % as 0.35 or 35%, or head it damage (%)"
+    cause += f". If it is a category, give --category-column {shown(heading)}"
     if table.in_percent("damage"):
         unsigned = ~np.strings.endswith(table.cells["damage"], "%")
         if (damage[unsigned] > 0).any() and not (damage[unsigned] > 1).any():
@@ -94,17 +99,24 @@ def _damage(table: Table, problems: list[Problem]) -> np.ndarray | None:
 
 
 def _rated(log: InspectionLog, scale: Scale, needed: np.ndarray) -> np.ndarray:
-    """Only a category that is ``needed`` must be a level of the scale."""
+    """An odd category is no finding. A file in which several are ``needed`` and none is a level has another scale."""
     spellings: dict[str, int] = {}
     places = each(lambda cell: spellings.setdefault(cell, len(spellings)), log.rows["category"], int)
     nothing = (np.nan, np.nan, np.nan, np.nan, False)
     findings = np.array([(*(scale.rating(cell) or nothing), cell) for cell in spellings], FINDING)[places]
     is_empty = each(words.is_empty, log.rows["category"], bool)
     findings["low"][is_empty & ~np.isin(log.rows["event"], (UNSTATED, INSPECTION))] = np.nan  # a repair's "none"
-    has_damage = np.array(["damage" in table for table in log.tables])[log.rows["file"]]
-    needed = needed & ~(has_damage & ~np.isin(log.rows["event"], (UNSTATED, INSPECTION)))
-    cause = f"{{cell}} is not {scale.described()}, as the scale {scale.name} needs; --scale names another"
-    log.reject(needed & ~is_empty & np.isnan(findings["low"]), "category", cause)
+    odd = needed & ~is_empty & np.isnan(findings["low"]) & np.isin(log.rows["event"], (UNSTATED, INSPECTION))
+    for file in np.unique(log.rows["file"][odd]):
+        own = log.rows["file"] == file
+        if (
+            len(cells := set(log.rows["category"][own & odd])) > 1
+            and not (findings["high"][own] > scale.clean.high).any()
+        ):
+            raise InputError(
+                f"{log.tables[file].name}: no category ({some(sorted(map(shown, cells)))}) is {scale.described()}, as "
+                f"on the scale {scale.name}. Give --scale a YAML file with your levels, or --category-column a heading"
+            )
     if between := sorted(shown(cell) for cell in spellings if (words.category_of(cell) or 0) % 1):
         log.assumptions.append(f"A category such as {some(between[:3])} lies halfway between two levels.")
     return findings

@@ -1,23 +1,26 @@
 """A farm's history as it stood at the end of a month: each blade's findings and work, and what is not known."""
 
+from collections import Counter, defaultdict
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from ..errors import InputError
-from ..files.cells import shown
+from ..files.cells import listed, shown
 from ..files.tables import plain_name
 from ..units import BLADES
-from .blades import ALL, name_blades
+from .blades import ALL, Blades, name_blades
+from .columns import named
 from .findings import EROSION_KINDS, DamageModel, erosion_findings, middle
 from .log import InspectionLog, each, month_text, months_of, some
-from .options import LogOptions
+from .options import LogOptions, Saved
 from .other_damage import list_other_damage
 from .reader import LogFiles, read_inspections
 from .scales import Scale
-from .visits import READINGS, Rows, Step, add_clean, add_no_worse, find_rounds, steps_of, visit_months
-from .words import INSPECTION, REPAIR, REPLACEMENT, STOPPED, is_empty
+from .unused import UNREAD
+from .visits import READINGS, VISIT_DAYS, Rows, Step, add_clean, add_no_worse, find_rounds, steps_of, visit_months
+from .words import EVENT_NAMES, INSPECTION, REPAIR, REPLACEMENT, STOPPED, is_empty
 
 YOUNG_MONTHS = 24  # a turbine no older than this when the records begin has hardly been repaired before
 
@@ -30,6 +33,7 @@ class LoggedTurbine:
     records_from: int  # month
     blades: list[str]
     steps: list[list[Step]]  # of each blade; one list stands for all three if no row tells them apart
+    ungraded: list[bool]  # beside each list of steps: erosion was seen but not graded, and neither since nor mended
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,11 +48,31 @@ class History:
     assumptions: list[str]
     materials: np.ndarray  # of each row, as `findings`: the material or product of its work; "" if not given
     contractors: np.ndarray  # likewise, who inspected. Spellings of one name are made one
+    account: list[dict[str, Any]]  # of every sheet, column and row; see docs/logs.md
 
     @property
     def is_rated(self) -> bool:
         """Some finding is a category."""
         return bool((self.findings["lowest"] < self.findings["highest"]).any())
+
+
+def read_findings(
+    files: LogFiles, options: LogOptions, model: DamageModel, scale: Scale, preview: bool = False
+) -> tuple[InspectionLog, np.ndarray, Blades]:
+    """Every row with its finding and its blades. Bad rows are refused together, each with its line and cause."""
+    log = read_inspections(files, options, preview=preview)
+    findings, blades, rows = erosion_findings(log, model, scale), name_blades(log), log.rows
+    log.refuse()
+    types = {plain_name(cell): cell for cell in set(rows["damage_type"]) - {""}}
+    for name in options.erosion_types:
+        if plain_name(name) not in types and not isinstance(name, Saved):
+            raise InputError(
+                f"--erosion-type: no row has the type {shown(name)}, only {listed(sorted(types.values()))}"
+            )
+    whole = (rows["event"] >= REPAIR) & (rows["blade"] == "")
+    if (whole := whole & np.isin(rows["turbine"], rows["turbine"][blades.masks != ALL])).any():
+        log.warnings.append(f"work that names no blade counts for all three; name it, or write all: {log.lines(whole)}")
+    return log, findings, blades
 
 
 def read_history(
@@ -60,17 +84,13 @@ def read_history(
     records_from: int | None = None,
     unlisted: str = READINGS[0],
 ) -> History:
-    """Read logs up to the month ``as_of``. Bad rows are refused together, each with its line and cause."""
+    """Read logs up to the month ``as_of``."""
     if unlisted not in READINGS:
         raise InputError(f"--unlisted must be {' or '.join(READINGS)}, not {shown(unlisted)}")
     if records_from is not None and records_from > as_of:
         raise InputError(f"--records-from {month_text(records_from)} is after --as-of {month_text(as_of)}")
-    log = read_inspections(files, options)
-    findings, blades, rows = erosion_findings(log, model, scale), name_blades(log), log.rows
-    log.refuse()
-    if absent := set(map(plain_name, options.erosion_types)) - set(map(plain_name, set(rows["damage_type"]))):
-        raise InputError(f"--erosion-type: no row has the damage type {shown(absent.pop())}")
-
+    log, findings, blades = read_findings(files, options, model, scale)
+    rows = log.rows
     months = visit_months(rows["turbine"], rows["day"], rows["event"])
     # The last days of an inspection count with its first, but work counts only once it is done.
     past = np.where(rows["event"] == INSPECTION, months, months_of(rows["day"])) <= as_of
@@ -79,11 +99,18 @@ def read_history(
     eroded = used & (np.isin(rows["kind"], EROSION_KINDS) | (rows["event"] == REPLACEMENT))
     steps = _steps(log, findings, blades.masks, blades.swapped, months, eroded, unlisted)
     _note_rounds(log, steps, eroded, used, unlisted, begun)
+    ungraded = _ungraded(log, steps, blades.masks, eroded & np.isnan(findings["low"]), unlisted)
     starts = _record_starts(log, months, used, begun, as_of, records_from)
     commissioned = months_of(log.commissioned).tolist()
     turbines = [
         LoggedTurbine(
-            log.names[at], log.sites[at], commissioned[at], starts[log.sites[at]], blades.names[at], steps[at]
+            log.names[at],
+            log.sites[at],
+            commissioned[at],
+            starts[log.sites[at]],
+            blades.names[at],
+            steps[at],
+            ungraded[at],
         )
         for at in np.flatnonzero(begun).tolist()
     ]
@@ -91,8 +118,58 @@ def read_history(
     materials = np.where(rows["event"] >= REPAIR, _labels(log, "material"), "")
     contractors = np.where(np.isnan(findings["low"]), "", _labels(log, "contractor"))
     return History(
-        as_of, scale, turbines, findings, rows["day"], other, log.warnings, log.assumptions, materials, contractors
+        as_of,
+        scale,
+        turbines,
+        findings,
+        rows["day"],
+        other,
+        log.warnings,
+        log.assumptions,
+        materials,
+        contractors,
+        account_of(log),
     )
+
+
+def account_of(log: InspectionLog) -> list[dict[str, Any]]:
+    """What became of each sheet, column and row."""
+    entries = []
+    for file, table in enumerate(log.tables):
+        roles = {table.headings[name]: name for name in reversed(table.cells) if not UNREAD.fullmatch(name)}
+        left_out = defaultdict(list, {"comments": list(table.comments)} if table.comments else {})
+        for (_, line), why in (item for item in log.left_out.items() if item[0][0] == file):
+            left_out[why].append(line)
+        own = log.rows[["line", "event"]][log.rows["file"] == file]
+        events = own["event"][~np.isin(own["line"], [line for lines in left_out.values() for line in lines])]
+        entries.append(
+            {
+                "table": table.name,
+                "not_read": None,
+                "lines": table.lines[[0, -1]].tolist(),
+                "columns": dict.fromkeys(named(table.header)) | roles,
+                "rows": {EVENT_NAMES[event]: count for event, count in sorted(Counter(events.tolist()).items())},
+                "rows_left_out": dict(left_out),
+            }
+        )
+    nothing = {"lines": None, "columns": {}, "rows": {}, "rows_left_out": {}}
+    return entries + [{"table": name, "not_read": why} | nothing for name, why in log.passed_over.items()]
+
+
+def _ungraded(
+    log: InspectionLog, steps: list[list[list[Step]]], masks: np.ndarray, blank: np.ndarray, unlisted: str
+) -> list[list[bool]]:
+    """Of each blade. What such a visit implied is taken back: the blade is not clean, and the worst is not known."""
+    ungraded = [[False] * len(blades) for blades in steps]
+    for row in np.flatnonzero(blank & (log.rows["event"] == INSPECTION)).tolist():
+        turbine, day = log.rows["turbine"][row], log.rows["day"][row].astype(np.int64)
+        for place, blade in enumerate(steps[turbine]):
+            is_seen = bool(masks[row] >> place & 1)
+            if is_seen or unlisted != "clean":
+                blade[:] = [step for step in blade if not step.implied or abs(step.day - day) > VISIT_DAYS]
+            is_settled = any(not step.implied and step.day + (step.event >= REPAIR) > day for step in blade)
+            ungraded[turbine][place] |= is_seen and not is_settled
+    return ungraded
 
 
 def _labels(log: InspectionLog, column: str) -> np.ndarray:
@@ -107,8 +184,7 @@ def _begun(log: InspectionLog, past: np.ndarray, as_of: int) -> np.ndarray:
     begun, month = months_of(log.commissioned) <= as_of, month_text(as_of)
     if not begun.any():
         raise InputError(f"{log.tables[0].name}: no turbine was commissioned by {month}; check --as-of")
-    if not past.all():
-        log.warnings.append(f"rows dated after {month} are left out: {log.lines(~past)}")
+    log.leave_out(log.rows[~past], f"rows dated after {month}")
     if not begun.all():
         later = some([shown(log.names[turbine]) for turbine in np.flatnonzero(~begun)])
         log.warnings.append(f"no advice for turbines commissioned after {month}: {later}")

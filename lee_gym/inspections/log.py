@@ -66,6 +66,14 @@ class InspectionLog:
     commissioned: np.ndarray = field(default_factory=lambda: np.zeros(0, "M8[D]"))  # of each turbine; NaT if unknown
     warnings: list[str] = field(default_factory=list)  # something may be wrong
     assumptions: list[str] = field(default_factory=list)  # how the files were understood
+    passed_over: dict[str, str] = field(default_factory=dict)  # sheets that are not read, and why
+    left_out: dict[tuple[int, int], str] = field(default_factory=dict)  # likewise rows, by file and line
+
+    def leave_out(self, rows: np.ndarray, why: str) -> None:
+        """Account for ROW records that are not used. Their bad cells no longer matter."""
+        if len(rows):
+            self.warnings.append(f"{why} are left out: {self.lines(rows)}")
+            self.left_out |= dict.fromkeys(rows[~rows["added"]][["file", "line"]].tolist(), why)
 
     def gather(
         self, read: Callable[[Table, list[Problem]], np.ndarray | None], absent: Any = np.nan, added: bool = False
@@ -100,7 +108,8 @@ class InspectionLog:
     def refuse(self) -> None:
         """Raise one InputError that lists the problems by file and line, if there are any."""
         parts = []
-        for table, problems in zip(self.tables, self.problems, strict=True):
+        for file, table in enumerate(self.tables):
+            problems = [problem for problem in self.problems[file] if (file, problem.line) not in self.left_out]
             if len(problems) == 1:
                 parts.append(f"{table.name}, {problems[0]}")
             elif problems:
@@ -111,8 +120,8 @@ class InspectionLog:
             raise InputError("\n".join(parts))
 
     def lines(self, where: np.ndarray) -> str:
-        """Where the rows in a mask stand, for a message: ``line 2, 4``, after the file's name if there are several."""
-        files, lines = self.rows["file"][where], self.rows["line"][where]
+        """Where some rows, or those in a mask, stand: ``line 2, 4``, after the file's name if there are several."""
+        files, lines = (self.rows[name][where] if where.dtype == bool else where[name] for name in ("file", "line"))
         return "; ".join(
             (f"{self.tables[file].name}, " if len(self.tables) > 1 else "")
             + f"line {some([str(line) for line in np.unique(lines[files == file]).tolist()])}"

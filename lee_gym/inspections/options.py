@@ -43,6 +43,10 @@ HEADINGS = {
 }
 
 
+class Saved(str):
+    """A heading or a type that a scenario holds. Unlike one that was typed, no file need have it."""
+
+
 @dataclass(frozen=True)
 class LogOptions:
     """Each field is the flag of the same name.
@@ -52,6 +56,7 @@ class LogOptions:
         repairs: files whose rows are repairs unless they name another event.
         columns: further headings of a column, such as ``{"turbine": ["Asset"]}``. They win over the usual ones.
         erosion_types: damage types that are erosion, beside those that are known to be.
+        ignore_columns: headings that are neither read nor asked about.
     """
 
     commissioned: str | Path | None = None
@@ -60,6 +65,7 @@ class LogOptions:
     erosion_types: Sequence[str] = ()
     date_order: str | None = None
     encoding: str | None = None
+    ignore_columns: Sequence[str] = ()
 
     def __post_init__(self) -> None:
         check_date_order(self.date_order)

@@ -31,8 +31,9 @@ def list_other_damage(
         turbine, mask = rows["turbine"][row], blades.masks[row]
         same_blade = [other for other in later[turbine] if blades.masks[other] & mask == mask]
         status = _status(rows[row], rows[same_blade])
-        # A category that the scale lacks may be the worst, so it is never sorted to the bottom.
-        is_unread = severities[row] < 0 and not words.is_empty(findings["logged"][row])
+        # A category that the scale lacks may be the worst, and so may a crack that has none.
+        is_crack = rows["event"][row] < REPAIR and words.may_be_grave(rows["damage_type"][row])
+        is_unread = severities[row] < 0 and (is_crack or not words.is_empty(findings["logged"][row]))
         entry = {
             "turbine": log.names[turbine],
             "blade": None

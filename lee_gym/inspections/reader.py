@@ -15,7 +15,8 @@ from .log import InspectionLog
 from .options import LogOptions
 from .rows import MAX_AGE_MONTHS, rows_of
 from .turbines import date_rows, name_turbines
-from .words import COMMISSIONED, REPAIR, UNSTATED
+from .unused import judge_unused
+from .words import COMMISSIONED, CRACK, EROSION, REPAIR, UNSTATED
 
 LogFiles = str | Path | Sequence[str | Path]
 
@@ -25,12 +26,14 @@ def read_inspections(
     options: LogOptions,
     *,
     by_age: bool = False,
+    preview: bool = False,
     further: Mapping[str, Sequence[str]] = MappingProxyType({}),
 ) -> InspectionLog:
     """Read files into one log, in any order of files and rows. The caller reads the findings, and calls ``refuse``.
 
     Args:
         by_age: the caller works with blades and their ages. Otherwise every row needs a turbine and a date.
+        preview: the caller only shows the log, so it needs no commissioning, and a doubtful column is only named.
         further: the caller's own columns, each with its usual headings.
     """
     paths = [files] if isinstance(files, str | Path) else list(files)
@@ -43,23 +46,26 @@ def read_inspections(
     if options.commissioned is not None and np.isnat(usual_start):
         sources.append((options.commissioned, COMMISSIONED))
 
-    tables = [(table, role) for path, role in sources for table in open_tables(path, options, further)]
+    log = InspectionLog()
+    tables = [(table, role) for path, role in sources for table in open_tables(log, path, options, further)]
     check_given([table for table, _ in tables], options)
-    log, parts = InspectionLog(), []
-    for table, role in tables:
+    for table, _ in tables:
         if "turbine" not in table and not (by_age and "blade" in table):
             raise missing(table, *(("blade", "blade") if by_age else ("turbine", "turbine")))
-        parts.append(rows_of(log, settled(table, "category" if by_age else "severity"), options, role, by_age))
+        log.tables.append(settled(log, table, "category" if by_age else "severity", options))
+        log.problems.append([])
+    parts = [rows_of(log, file, options, role, by_age) for file, (_, role) in enumerate(tables)]
     log.rows = rows = np.concatenate(parts)
     if not len(rows):
         raise InputError(f"{log.tables[0].name}: no row is left; {log.warnings[-1]}")
 
     has_turbines = np.array(["turbine" in table for table in log.tables])[rows["file"]]
-    log.reject(has_turbines & (rows["turbine_text"] == ""), "turbine", "the cell is empty")
+    log.reject(has_turbines & (rows["turbine_text"] == ""), "turbine", "the cell is empty; each row needs its turbine")
     name_turbines(log)
-    if np.isnat(usual_start) and not (rows["event"] == COMMISSIONED).any():
+    judge_unused(log, options, CRACK if by_age else EROSION, preview)
+    if np.isnat(usual_start) and not (rows["event"] == COMMISSIONED).any() and not preview:
         _check_needs_no_start(log, by_age)
-    date_rows(log, usual_start, by_age)
+    date_rows(log, usual_start, by_age, preview)
     log.reject(rows["age_months"] > MAX_AGE_MONTHS, "date", "{cell} is over 100 years after the commissioning")
     return log
 

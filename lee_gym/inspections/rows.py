@@ -1,41 +1,45 @@
 """One table's rows: when, what happened, and to what kind of damage."""
 
+import re
+
 import numpy as np
 
 from ..files.cells import shown
 from ..files.tables import Problem, Table, plain_name
 from . import words
-from .columns import missing
-from .log import ROW, InspectionLog, each, some
+from .columns import is_given, missing
+from .log import ROW, InspectionLog, each
 from .options import LogOptions
 from .words import COMMISSIONED, INSPECTION, REPAIR, RETROFIT, UNKNOWN, UNSTATED
 
 MAX_AGE_MONTHS = 1200
 
 _EVENTS = "is not inspection, repair, retrofit, replacement, commissioned, stopped or in service"
+_TOTAL = r"(grand |sub ?)?(totals?|totale?|totaal|sum|summe|somme|gesamt\w*|i ?alt|average|mean|count)"
 
 
-def rows_of(log: InspectionLog, table: Table, options: LogOptions, role: int, by_age: bool) -> np.ndarray:
-    """Add a table to the log, and return its ROW records.
+def rows_of(log: InspectionLog, file: int, options: LogOptions, role: int, by_age: bool) -> np.ndarray:
+    """The ROW records of one of the log's tables.
 
     ``role`` is the event that the user gave for the whole file, or UNSTATED. ``by_age`` says which is read where a
     table has both ages and dates.
     """
-    problems: list[Problem] = []
-    log.tables.append(table)
-    log.problems.append(problems)
+    table, problems = log.tables[file], log.problems[file]
     log.warnings += [f"{table.name}: {note}" for note in table.notes]
     rows = np.zeros(len(table), ROW)
-    rows["file"], rows["place"], rows["line"] = len(log.tables) - 1, np.arange(len(table)), table.lines
+    rows["file"], rows["place"], rows["line"] = file, np.arange(len(table)), table.lines
     rows["day"], rows["age_months"] = np.datetime64("NaT"), np.nan
     for name in ("site", "turbine_text", "blade", "damage_type", "side", "category"):
         column = name.removesuffix("_text")
         rows[name] = table.text(column) if column in table else ""
+    if "blade" in table and table.headings["blade"] == table.headings.get("turbine"):
+        rows["blade"] = each(lambda cell: "+".join(words.blades_within(cell)[-1:]), rows["blade"], object)
+        rows["turbine_text"] = each(_without_blade, rows["turbine_text"], object)
 
     clock = _clock(table, role, by_age)
     if clock == "commissioned" or role == COMMISSIONED:
         rows["day"] = table.dates(clock, options.date_order, problems=problems)
-        return _further(rows, COMMISSIONED)
+        return _further(_records(log, table, rows, options), COMMISSIONED)
     if clock.startswith("age"):
         ages = table.numbers(clock, small=True, problems=problems) * (12 if clock == "age_years" else 1)
         impossible = (ages < 0) | (ages > MAX_AGE_MONTHS)
@@ -54,7 +58,12 @@ def rows_of(log: InspectionLog, table: Table, options: LogOptions, role: int, by
     if clock == "date" and "repair_date" in table and "event" not in table and (rows["event"] < REPAIR).all():
         parts.append(_further(_dated_by(table, rows, "repair_date", options, problems), REPAIR))
         log.assumptions.append(f"{table.name}: a date under {shown(table.headings['repair_date'])} is a repair.")
-    return _carried_out(log, table, np.concatenate(parts))
+    return _records(log, table, np.concatenate(parts), options)
+
+
+def _without_blade(cell: str) -> str:
+    found = list(words.BLADE_WITHIN.finditer(cell))
+    return (cell[: found[-1].start()] + cell[found[-1].end() :]).strip(" -_/,()") if found else cell
 
 
 def _clock(table: Table, role: int, by_age: bool) -> str:
@@ -136,14 +145,33 @@ def _kinds(table: Table, rows: np.ndarray, options: LogOptions) -> np.ndarray:
     return kinds
 
 
-def _carried_out(log: InspectionLog, table: Table, rows: np.ndarray) -> np.ndarray:
-    """Without the work whose status says that it was only planned."""
-    if "status" not in table:
-        return rows
-    planned = each(words.is_not_done, table.cells["status"], bool)[rows["place"]] & (rows["event"] >= REPAIR)
-    if planned.any():
-        log.warnings.append(
-            f"{table.name}: work that by its {shown(table.headings['status'])} was not carried out is left out: "
-            f"line {some([str(line) for line in rows['line'][planned].tolist()])}"
-        )
-    return rows[~planned]
+def _records(log: InspectionLog, table: Table, rows: np.ndarray, options: LogOptions) -> np.ndarray:
+    """Without totals, units and footers, and without what by its status never took place."""
+    unwanted = {"rows of totals, units or remarks": _asides(table, rows)}
+    if "status" in table:
+        status, heading = table.cells["status"][rows["place"]], shown(table.headings["status"])
+        planned = each(words.is_not_done, status, bool) & (rows["event"] >= REPAIR)
+        unwanted[f"rows of work that by their {heading} was not carried out"] = planned
+        # "Rejected" may as well be said of a repair's offer, so a finding goes only at the user's word.
+        void = each(words.is_void, status, bool) & ((rows["event"] >= REPAIR) | is_given(table, "status", options))
+        unwanted[f"rows that their {heading} withdraws"] = void
+    for why, where in unwanted.items():
+        log.leave_out(rows[where], why)
+    return rows[~np.any(list(unwanted.values()), axis=0)]
+
+
+def _asides(table: Table, rows: np.ndarray) -> np.ndarray:
+    """A row with no time is no record if it says "total", or if it names no turbine and stands above or below all."""
+    aside = each(lambda cell: bool(re.fullmatch(_TOTAL, words.plain_words(cell))), rows["turbine_text"], bool)
+    timed = ~np.isnat(rows["day"]) | ~np.isnan(rows["age_months"])
+    if timed.all() or not timed.any():
+        return aside
+    names = rows["turbine_text" if "turbine" in table else "blade"]
+    shapes, lines = {re.sub(r"\d+", "0", name) for name in set(names[timed])}, rows["line"][timed]
+    first, last, says_total = lines.min(), lines.max(), re.compile(rf"^{_TOTAL}\b|\b{_TOTAL}$").search
+    for at, row in zip(np.flatnonzero(~timed), rows[~timed], strict=True):
+        if len(words.blade_positions(row["blade"]) or ()) != 1:
+            is_outside = row["line"] < first or (row["line"] > last and not words.names_damage(row["damage_type"]))
+            is_total = any(says_total(words.plain_words(cells[row["place"]])) for cells in table.cells.values())
+            aside[at] |= is_total or (is_outside and re.sub(r"\d+", "0", names[at]) not in shapes)
+    return aside

@@ -16,9 +16,9 @@ UNTYPED, NOTHING, EROSION, SURFACE, CRACK, OTHER, UNRECOGNISED = range(7)
 _PROTECTION = r"\b(lep|protect\w*|tapes?|shells?|softshells?|foil|shield)\b"
 _KINDS = {  # the first that matches counts, so "erosion at the lightning receptor" is not erosion
     NOTHING: r"^(none|nil|clean|ok|good|nothing|no (visible )?(damages?|defects?|findings?|erosion))( found)?$",
-    CRACK: r"crack|riss|fissur|fractur|split|grieta",
+    CRACK: r"crack|riss|fissur|fractur|split|grieta|scheur|revne|sprick|sprekk|\bcrep[ae]\b|trinca|peknie",
     OTHER: r"\b(no[nt]|no) erosion|lightning|blitz|receptor|\blps\b|burn|vortex|\bvgs?\b|serration|drain|\boil|grease|"
-    r"dirt|contamin|soil|\bice\b|bird|\bbolt|bearing|gearbox|generator",
+    r"dirt|contamin|soil|\bice\b|bird|\bbolt|bearing|gearbox|generator|foudre|\brayo|bliksem|\blyn|fulmin",
     EROSION: r"ero[sdz]|\blee\b|pitting|\b(le|leading edge) (wear|damage|degradation|repair)|" + _PROTECTION,
     SURFACE: r"coat|paint|\black|beschicht|peel|chip|flak|pinhole|pin hole|wear|abrasion|gouge|surface|laminate expos|"
     r"exposed laminate",
@@ -27,11 +27,16 @@ _STRUCTURAL = r"delamin|debond|bond|structur|wrinkle|hole|scratch|impact|trailin
 _NOT_A_BLADE = r"\b(gearbox|generator|bearing|pitch|yaw|tower|converter|transformer|main|sensor|bolts?)\b"
 _NOT_DONE = r"\b(plan\w*|schedul\w*|cancel\w*|postpon\w*|defer\w*|pending|open|recommend\w*|requir\w*|need\w*|no|not|"
 _NOT_DONE += r"abort\w*|propos\w*|quoted?|ordered|to do|todo|due|in progress|on hold|incomplete|failed)\b"
+_NOT_DONE_ELSEWHERE = r"^(false|nein|non|nej|nee|nicht)\b|\b(geplan|offen|storn|prevu|annul|anul|pendiente|aflyst)"
+_VOID = r"invalid|void|reject|delet|withdrawn|false (positive|alarm)|not valid|ungultig|verworfen|rejet|rechaz"
 _CATEGORY = re.compile(
     r"(?:(?:cat(?:egory)?|kat(?:egorie)?|sev(?:erity)?|level|lvl|class|grade|stage|[cls])[ .:#_-]*)?"
     r"(?P<level>\d{1,2})(?:[.,]0+)?"
     r"(?: ?(?P<sign>[+-])| ?(?:[-/]|to|or) ?(?:cat ?)?(?P<second>\d{1,2})|(?: ?[-:(] ?| )[^\W\d][^\d]*)?"
 )
+_WHOLE_NUMBER = re.compile(r"\d(?:[.,]0*)?e[-+]?0+")  # as a spreadsheet may format it
+BLADE_BY_WORD = re.compile(r"(?i:\b(?:rotor ?)?(?:blade?|blatt|pal[ae]|vinge)[ .:#_-]*([abc123]))(?![^\W_]|[-.]\d)")
+BLADE_WITHIN = re.compile(BLADE_BY_WORD.pattern + r"|(?<![^\W\d_])([ABC])(?![^\W_])|(?<=\d)[-_/ ]B?([123])$")
 _POSITIONS = {
     name: position for position, names in enumerate(("a 1 i", "b 2 ii", "c 3 iii")) for name in names.split()
 } | {f"{prefix}{position + 1}": position for position in range(3) for prefix in ("0", "b", "rb")}
@@ -40,8 +45,9 @@ _POSITIONS = {
 def plain_words(cell: str) -> str:
     """In lower case, without accents or punctuation, and with single spaces."""
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z][a-z])", " ", cell)
-    letters = (c for c in unicodedata.normalize("NFKD", spaced).casefold() if not unicodedata.combining(c))
-    return " ".join(re.findall(r"[^\W_]+", "".join(letters)))
+    if not spaced.isascii():
+        spaced = "".join(c for c in unicodedata.normalize("NFKD", spaced) if not unicodedata.combining(c))
+    return " ".join(re.findall(r"[^\W_]+", spaced.casefold()))
 
 
 def is_empty(cell: str) -> bool:
@@ -50,7 +56,12 @@ def is_empty(cell: str) -> bool:
 
 def is_not_done(cell: str) -> bool:
     """Whether a status says that work was only planned, or was given up."""
-    return bool(re.search(_NOT_DONE, plain_words(cell)))
+    return bool(re.search(f"{_NOT_DONE}|{_NOT_DONE_ELSEWHERE}", plain_words(cell)))
+
+
+def is_void(cell: str) -> bool:
+    """Whether a status withdraws its row."""
+    return bool(re.match(_VOID, plain_words(cell)))
 
 
 def event_of(cell: str) -> int:
@@ -66,8 +77,8 @@ def event_of(cell: str) -> int:
         return COMMISSIONED
     if re.fullmatch("stop(ped)?", words):
         return STOPPED
-    repairs = re.search(r"\b(repair|reparatur|recoat|repaint)", words)
-    if re.search(r"\b(re)?(inspe[ck]t|survey)", words):
+    repairs = re.search(r"\b(repair|repar|recoat|repaint)", words)
+    if re.search(r"\b(re)?(inspe[ck][tc]|survey)", words):
         return REPAIR if repairs and re.search(r"\band\b|[&+]", cell.lower()) else INSPECTION
     if repairs:
         return REPAIR
@@ -98,6 +109,10 @@ def is_structural(cell: str) -> bool:
     return bool(re.search(_STRUCTURAL, plain_words(cell)))
 
 
+def may_be_grave(cell: str) -> bool:
+    return bool(re.search(f"{_KINDS[CRACK]}|{_STRUCTURAL}|lightning|blitz|foudre", plain_words(cell)))
+
+
 def names_target(cell: str) -> bool:
     """Whether the description of a repair says which kind of damage it mended."""
     return names_damage(cell) and kind_of(cell) != SURFACE
@@ -124,7 +139,7 @@ def names_repairs(file: str) -> bool:
 def category_of(cell: str) -> float | None:
     """3 for ``3``, ``Cat 3`` and ``3 - moderate``; 3.5 for ``3+``, ``4-`` and ``3/4``; None for anything else."""
     text = unicodedata.normalize("NFKC", cell).casefold().replace("–", "-").lstrip("'")
-    match = _CATEGORY.fullmatch(" ".join(text.split()))
+    match = _CATEGORY.fullmatch(text[0] if _WHOLE_NUMBER.fullmatch(text) else " ".join(text.split()))
     if not match:
         return 0 if kind_of(cell) == NOTHING else None
     level = int(match["level"])
@@ -140,5 +155,11 @@ def blade_positions(cell: str) -> tuple[int, ...] | None:
     if is_empty(cell) or " ".join(words) in ("all", "all 3", "all three", "abc", "rotor") or cell in ("1-3", "A-C"):
         return ()
     if not words or not all(word in _POSITIONS for word in words) or re.search(r"\w[-_.]\d", cell) and words[1:]:
-        return None
-    return tuple(sorted({_POSITIONS[word] for word in words}))
+        is_named = BLADE_BY_WORD.search(cell) or (words[1:] and not re.search(r"\d", cell))  # A - leading edge
+        words = [name.lower() for name in blades_within(cell)] if is_named else []
+    return tuple(sorted({_POSITIONS[word] for word in words})) or None
+
+
+def blades_within(cell: str) -> list[str]:
+    """``["B"]`` for ``Blade B, tip`` and for ``T01-B``."""
+    return ["".join(groups) for groups in BLADE_WITHIN.findall(cell)]

@@ -103,6 +103,7 @@ def form_advice(
         "currency": scenario.currency,
         "turbines": [turbine.advice for turbine in turbines],
         "other_damage": history.other_damage,
+        "logs": history.account,
         "records_from": month_text(min(turbine.records_from for turbine in history.turbines)),
         "assumed_rate": round(planning.assumed_mean_rate, 4),
         "farm_rates": farms,

@@ -39,7 +39,11 @@ def blade_reason(advice: dict[str, Any], decision: Decision, standing: Standing,
     if last is None:
         implied = any(step.implied for step in standing.steps)
         sentences.append(
-            "It has no erosion row, so is no worse than its sisters." if implied else "No finding is logged."
+            "It has no erosion row, so is no worse than its sisters."
+            if implied
+            else "No graded finding is logged."
+            if standing.ungraded
+            else "No finding is logged."
         )
     elif last is not surprise and last is not standing.alarm and decision.ground not in (Ground.HEAVY, Ground.CONFLICT):
         sentences.append(f"Last finding: {_found(last)}{', before a repair' if standing.mended else ''}.")
@@ -97,6 +101,8 @@ def _decision(advice: dict[str, Any], decision: Decision, standing: Standing, sc
             return f"The agent advises to {action}. The planner puts the cost of waiting a month at {waiting}."
         case Ground.UNSEEN:
             return "Inspect: no finding of its own tells how this surface wears."
+        case Ground.UNGRADED:
+            return "Inspect: erosion was seen on it but not graded."
         case Ground.CONFLICT:
             earlier, later = map(_found, standing.fresh[-2:])
             return f"Inspect, or log the repair: {later} contradicts {earlier}, and no repair is logged between them."

@@ -170,7 +170,7 @@ def _turbine_advice(
     rank = own[leading].rank
     if any(found["stop_advised"] for found in others):
         rank = min(rank, (0, Ground.FOUND_FAILED.value, 0, -chance))
-    return AdvisedTurbine((*rank[:3], -chance, -advice["damage"], turbine.name), advice, own)
+    return AdvisedTurbine((*rank[:3], -chance, -advice["damage"]), advice, own)
 
 
 def _latest_finding(own: list[AdvisedBlade]) -> dict[str, Any]:

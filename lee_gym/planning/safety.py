@@ -1,7 +1,7 @@
 """A blade's action this month: where it stands by its log, and the adviser's choice within rules that safety sets."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import Enum, auto
 from typing import Any, NamedTuple
 
@@ -61,6 +61,7 @@ class Standing:
     alarm: Seen | None  # a finding that calls for a stop, and still stands
     rate_is_seen: bool  # there is a finding on its present surface
     blind_months: int  # since it was last seen, worked on or made
+    ungraded: bool = False  # erosion was seen on it but not graded
 
     @property
     def mended(self) -> bool:
@@ -104,7 +105,8 @@ def standings(history: History, beliefs: Beliefs, scenario: Scenario) -> Iterato
         end = int(surface["end_step"])
         own = list(map(Seen._make, zip(*(column[first:end].tolist() for column in columns), strict=True)))
         present = own[int(surface["first_step"]) - first :]
-        yield _standing(history.turbines[surface["turbine"]], own, present, history.as_of, scenario)
+        standing = _standing(turbine := history.turbines[surface["turbine"]], own, present, history.as_of, scenario)
+        yield replace(standing, ungraded=True) if turbine.ungraded[surface["blade"]] else standing
         first = end
 
 
@@ -145,6 +147,7 @@ class Ground(Enum):
     PAYS = auto()
     AGENT = auto()
     UNSEEN = auto()
+    UNGRADED = auto()
     CONFLICT = auto()
     FAR_WORSE = auto()
     WORTH_A_LOOK = auto()
@@ -216,4 +219,6 @@ def decide_blade(
         action, ground = INSPECT, Ground.WORTH_A_LOOK
     elif action == OPERATE and age_months + 1 in scenario.forced_inspection_months and standing.blind_months > 0:
         action, ground = INSPECT, Ground.REQUIRED
+    if standing.ungraded and action != REPAIR:
+        action, ground = INSPECT, Ground.UNGRADED
     return Decision(action, ground, 0 if action == REPAIR else due, by_agent)

@@ -36,6 +36,7 @@ from .document import (
     table,
 )  # fmt: skip
 from .figures import Figure, interval_figure
+from .logs import not_read
 
 MAX_CHARTED = 300  # turbines; a page with more would be too slow to open
 _PLOTTED = 30
@@ -83,6 +84,7 @@ def advice_document(advice: Row, records: BladeRecords) -> Document:
         Detail(partial(_cards, advice, names, records)),
         learned_items(advice["learned"]),
         assumed(advice["assumptions"]),
+        not_read(advice["logs"]),
         _scale(advice["scale"]) if advice["scale"] else "",
         describe_fit(advice["coating_fit"]) if "coating_fit" in advice else "",
         Detail(lambda: [

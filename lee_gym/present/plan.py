@@ -10,6 +10,7 @@ from ..money import short_money, sign
 from .advice import learned_items
 from .document import Block, Detail, Document, Heading, Items, Note, Plot, Plots, Row, assumed, table
 from .figures import COLOURS, INK, Figure, label_ticks, panel
+from .logs import not_read
 
 _LONG = {"most": 12, "unfolded": 25}  # rows of a long table
 
@@ -30,7 +31,7 @@ def plan_document(plan: Row) -> Document:
         f"Money is in {plan['currency']}."
     )
     drones = Items(f"Drone round in {plan['season'][0]}", [", ".join(plan["inspect"])] * bool(plan["inspect"]))
-    basis = learned_items(plan["learned"]), assumed(plan["assumptions"])
+    basis = learned_items(plan["learned"]), assumed(plan["assumptions"]), not_read(plan["logs"])
     return Document(
         "Season plan for {scenario}: {turbines:,} turbines, as of {as_of}".format_map(plan),
         [*_findings(plan), *_tables(plan), legend, Detail(lambda: [drones]), *basis],

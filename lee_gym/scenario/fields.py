@@ -213,6 +213,22 @@ class Slowing(Fields):
         return self
 
 
+class Logs(Fields):
+    """How the farm's logs are read. Each field is the flag of the same name, which wins over it."""
+
+    columns: dict[str, str | tuple[str, ...]] = {}
+    ignore_columns: tuple[str, ...] = ()
+    erosion_types: tuple[str, ...] = ()
+    date_order: Literal["dmy", "mdy"] | None = None
+    encoding: str | None = None
+    commissioned: str | None = None
+    scale: str = "severity"
+    unlisted: Literal["unknown", "clean"] = "unknown"
+
+    def __hash__(self) -> int:
+        return hash(frozenset(self.columns.items()))
+
+
 def _access_kind(value: Any) -> str:
     return "name" if isinstance(value, str) else "table"
 
@@ -255,6 +271,7 @@ class Scenario(Priced):
     estimator: Estimator
     slowing: Slowing | None = None
     farm: FarmSection | None = None
+    logs: Logs = Logs()
 
     @property
     def slowing_levels(self) -> int:
@@ -335,5 +352,7 @@ def changed(scenario: Scenario, **fields: Any) -> Scenario:
 
 
 def differing_fields(one: Scenario, other: Scenario) -> list[str]:
-    """The fields, other than the name, in which two scenarios differ."""
-    return [key for key in Scenario.model_fields if key != "name" and getattr(one, key) != getattr(other, key)]
+    """The fields, other than the name and the reading of logs, in which two scenarios differ."""
+    return [
+        key for key in Scenario.model_fields if key not in ("name", "logs") and getattr(one, key) != getattr(other, key)
+    ]

@@ -141,6 +141,9 @@ def _located(own: dict[str, Any], inherited: dict[str, Any], folder: Path) -> di
             own[kind] = _beside(folder, kind, str(own[kind]))
     if isinstance(own.get("coating"), str | Path):
         own["coating"] = load_coating(own["coating"], folder).model_dump()
+    for key in ("commissioned", "scale") if isinstance(own.get("logs"), dict) else ():
+        if os.path.isfile(path := folder / str(own["logs"].get(key))):
+            own["logs"] = own["logs"] | {key: str(path.resolve())}
     if own.get("site", inherited.get("site")) != inherited.get("site"):
         # The papers' factor matches their site's erosion rate. It says nothing about another site.
         own.setdefault("exposure_factor", 1.0)

@@ -41,7 +41,8 @@ def test_a_workbook_gives_the_same_advice_and_as_of_defaults_to_this_month(lee, 
     book.save(tmp_path / "log.xlsx")
     result = lee("advise", tmp_path / "log.xlsx", "--json").json
     path = log_file("A,2024-01,commissioned,", "A,2025-01,repair,0.3")
-    assert result == lee("advise", path, "--as-of", f"{date.today():%Y-%m}", "--json").json
+    expected = lee("advise", path, "--as-of", f"{date.today():%Y-%m}", "--json").json
+    assert result | {"logs": None} == expected | {"logs": None}
 
 
 def test_an_agent_file_advises_and_a_foreign_scenario_is_pointed_out(lee, log_file, tmp_path, threshold_agent):

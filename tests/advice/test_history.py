@@ -88,7 +88,6 @@ def test_every_bad_row_is_named_with_its_cause(log_file):
         "A,2021-01-02,inspection,35": "write 35 % as 0.35",
         "A,2021-01-03,inspection,-0.1": "not from 0 to 1",
         "A,2021-01-04,inspection,bad": "not a number",
-        "A,2021-01-05,inspection,": "needs its finding",
         "A,2021-01-06,stopped,0.2": "worn through",
         "A,2019-12-31,repair,": "'A' was not commissioned until 2020-01",
         "A,2023-01-01,commissioned,": "already commissioned in 2020-01",
@@ -96,7 +95,7 @@ def test_every_bad_row_is_named_with_its_cause(log_file):
         ",2021-01-01,repair,": "the cell is empty",
         **{f"A,2030-01-{day:02},inspection,2": "not from 0 to 1" for day in range(1, 21)},
     }
-    with pytest.raises(InputError, match="31 bad row") as error:
+    with pytest.raises(InputError, match="30 bad row") as error:
         read(log_file(START, *causes))
     for line, (message, cause) in enumerate(zip(str(error.value).splitlines()[1:], causes.values(), strict=True), 3):
         assert f"line {line}," in message and cause in message
@@ -108,7 +107,7 @@ def test_every_bad_row_is_named_with_its_cause(log_file):
         ("turbine,date,event,remark", [START, "A,2021-01,inspection,x"], "no column named damage.*'remark'"),
         ("machine,date,event,damage", [START], "--turbine-column.*'machine'"),
         ("turbine,date,event,damage %", [START, "A,2021-01-01,inspection,0.6"], "no value is above 1"),
-        ("turbine,date,event,severity", [START, "A,2021-01-01,inspection,2.5"], "line 3.*whole number from 0 to 6"),
+        ("turbine,date,event,severity", [START, "A,2021-01,,low", "A,2022-01,,high"], "'high', 'low'.*--scale"),
         ("turbine,date,event,damage", ["A,01/02/2020,commissioned,"], "--date-order"),
         ("turbine,date,event,damage", ["A,2027-01,commissioned,"], "no turbine was commissioned by 2026-09"),
         ("turbine,date,event,blade", [START, *(f"A,2021-01,repair,S{n}7" for n in range(4))], "a fourth blade"),

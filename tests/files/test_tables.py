@@ -14,7 +14,7 @@ from hypothesis import strategies as st
 from lee_gym.errors import InputError
 from lee_gym.files import text
 from lee_gym.files.table_writer import write_table
-from lee_gym.files.tables import read_table, read_tables
+from lee_gym.files.tables import headers_in, match_headings, read_table, read_under
 
 COLUMNS = {"turbine": ["wtg"], "date": [], "depth": []}
 CLEAN = "turbine,date,depth\n007,2024-02-13,1.5\nNA,2024-03-01,0.25\nSüd,2024-12-31,12\n"
@@ -273,12 +273,14 @@ def test_a_damaged_file_is_refused_or_gives_finite_numbers(table_of, content, st
 
 
 def test_every_sheet_or_member_that_holds_such_a_table(tmp_path):
-    tables = read_tables(workbook(tmp_path / "log.xlsx", "North", "South"), COLUMNS)
+    def read(path):
+        headers = headers_in(path, lambda cells: match_headings(cells, {"depth": ["depth"]}), None)
+        return [read_under(header) for header in headers if header.places]
+
+    tables = read(workbook(tmp_path / "log.xlsx", "North", "South"))
     assert [table.name.split(", ")[-1] for table in tables] == ["sheet 'North'", "sheet 'South'"]
     assert tables[0].header == ("Turbine", "Date", "Depth", "share")
     with zipfile.ZipFile(tmp_path / "logs.zip", "w") as archive:
         for name, content in {"a.csv": CLEAN, "b.csv": GERMAN, "photo.jpg": "\0", "notes.txt": "date"}.items():
             archive.writestr(name, content)
-    assert [len(table) for table in read_tables(tmp_path / "logs.zip", COLUMNS)] == [3, 3]
-    with pytest.raises(InputError, match="no column named blade"):
-        read_tables(tmp_path / "log.xlsx", ["blade"])
+    assert [len(table) for table in read(tmp_path / "logs.zip")] == [3, 3]
