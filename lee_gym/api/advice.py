@@ -57,18 +57,18 @@ def advise(
     [The method](advice-method.md) is ours.
 
     Args:
-        logs: inspections and repairs: one or more paths or DataFrames.
-        scenario: the site, prices and rules, and the erosion rate that is assumed before the log is read.
-        as_of: the month to advise for, such as `"2026-09"` or a date. By default the current one.
+        logs: one or more CSV or xlsx files of inspections and repairs. In Python, also DataFrames.
+        scenario: a shipped name or a YAML file, with the site, prices and rules, and the erosion rate to start from.
+        as_of: the month to advise for, such as `2026-09`, or a date. By default the current one.
         out: an .html page, or a .csv or .xlsx table, to write.
         scale: on which categories were rated: `severity`, `iea46`, `epri` or a YAML file. By default the
             scenario's, which is `severity`.
         records_from: the month since which the log holds every repair. By default that of its first row.
         unlisted: whether a turbine with no row in an inspection round is `unknown` (the default) or `clean`.
         learn_rate: learn the farm's erosion rate from the log, rather than keep the scenario's.
-        weather: the wind and rain that the site had: one or more paths or DataFrames.
+        weather: files of the wind and rain that the site had, as for `read_weather`. In Python, also DataFrames.
         weather_keywords: how to read `weather`, as a dict of `WeatherKeywords`.
-        agent: a network that advises in the planner's place, where it can.
+        agent: a network that advises in the planner's place, where it can: `cs1`, `cs2` or an agent's file.
         update_scenario: a YAML file to write, with the scenario's coating fitted to the log.
         **reading: how to read the logs; see `LogKeywords`.
 

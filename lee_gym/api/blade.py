@@ -78,7 +78,7 @@ def build_turbine(
         tilt: of the shaft, in degrees. By default 0.
         tip_station: let the outermost station erode at the very tip's speed.
         source: credit for the data, which is kept in the file.
-        columns: headings to read where several fit, such as `{"power": "Power mode 1"}`.
+        columns: which column to read where several fit, by heading or number. In Python, as `{"power": "Mode 1"}`.
         encoding: of text files. By default it is detected.
 
     Returns:
@@ -174,7 +174,7 @@ def fit_coating(
     H is the water, in m, that the coating bears at the speed v in m/s, as in Contreras López et al. (2023).
 
     Args:
-        tests: a path or a DataFrame, with the speed and one of impingement, drops per m² and test hours.
+        tests: a table of the speed and one of impingement, drops per m² and test hours. In Python, also a DataFrame.
         endpoint: what ended each test: `failure`, or `incubation`, the first visible erosion. Rigs usually report the
             second, and taking it for the first makes a life 3.3 times too short.
         turbine: whose speeds to check against the tested ones: `nrel5mw`, `iea15mw` or a file.
@@ -185,9 +185,9 @@ def fit_coating(
         rain_intensity: for test hours, in mm/h at the specimen.
         flow: for test hours, in L/h, in place of the intensity.
         inner_radius: with `flow`, of the rain field, in m.
-        outer_radius: likewise.
+        outer_radius: with `flow`, of the rain field, in m.
         rpm: with `flow`, the rig's speed.
-        columns: headings to read where several fit, such as `{"speed": "Local speed"}`.
+        columns: which column to read where several fit, by heading or number. In Python, as `{"speed": "Local speed"}`.
         encoding: of a text file. By default it is detected.
 
     Returns:

@@ -38,14 +38,16 @@ def evaluate(
     VaR is the 95th percentile of lifetime cost and CVaR the mean above it, as in Contreras and Kolios (2024).
 
     Args:
-        policies: [names](policies.md), agent files, models with stable-baselines3's `predict`, or objects whose `act`
-            maps (n, 5) observations to n actions; or a mapping from the names to show to any of those.
-        scenario: a shipped name, a YAML file's path, a mapping of fields, or the result of `load_scenario`.
+        policies: [names](policies.md) such as `ac-X`, `tbr-N`, `sm-12`, `ac-best`, `tbr-best`, `planner` and `dqn-cs1`,
+            or agent files. In Python, also models with stable-baselines3's `predict`, or objects whose `act` maps
+            (n, 5) observations to n actions; or a mapping from the names to show to any of those.
+        scenario: `cs1`, `cs2`, another shipped name or a YAML file. In Python, also a mapping of fields, or the result
+            of `load_scenario`.
         lifetimes: the number of simulated lives.
         seed: decides the lives; every policy meets the same ones.
         sampling: `stratified` oversamples fast coatings and weights them back; `plain` does not.
         baseline: the policy that ratios refer to.
-        threads: all cores by default, but one if a policy of your own takes part. The result does not depend on it.
+        threads: all cores by default. The result does not depend on it. In Python, one if your own policy takes part.
         scheduler: the address of a Dask scheduler, whose workers then run the lives. It needs the `dask` extra.
         progress: show a bar if stderr is a terminal.
 

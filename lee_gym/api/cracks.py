@@ -41,9 +41,9 @@ def fit_remaining_life(
     The Markov model is that of Nielsen and Sørensen (2017).
 
     Args:
-        logs: [crack inspections](cracks.md#the-log) of many blades: one or more paths or DataFrames.
+        logs: [crack inspections](cracks.md#the-log) of many blades, in one or more files. In Python, also DataFrames.
         out: the model's file to write, for `predict_remaining_life`.
-        pod: the chances of detection: `standard`, `reduced`, or six numbers for categories 1 to 6.
+        pod: the chances of detection: `standard`, `reduced`, or six numbers for categories 1 to 6, with commas.
         **reading: how to read the logs; see `LogKeywords`.
 
     Returns:
@@ -101,7 +101,7 @@ def predict_remaining_life(
     The Bayesian filter is that of Nielsen and Sørensen (2017).
 
     Args:
-        logs: [inspections, alarms and repairs](cracks.md#the-log): one or more paths or DataFrames.
+        logs: [inspections, alarms and repairs](cracks.md#the-log), in one or more files. In Python, also DataFrames.
         model: a file from `fit_remaining_life`. By default the published model.
         state: the known state, from 0 to 6, at age 0. Without a log, that is now.
         age_months: the age at which the blades are still in service. By default that of each one's last row.
@@ -174,10 +174,10 @@ def plan_crack_inspections(
     Cracks grow by Paris's law, as in [the crack paper](references.md); see [the equation](cracks.md#growth).
 
     Args:
-        logs: [measured crack lengths](cracks.md#the-log): one or more paths or DataFrames.
+        logs: [measured crack lengths](cracks.md#the-log), in one or more files. In Python, also DataFrames.
         threshold: the accepted chance of failure; 0.01 is 1 %.
         site: `fino1`, or a file from `fit_site`.
-        farm: a YAML file or a mapping that changes [the farm's or the cracks' figures](cracks.md#lee-cracks-compare).
+        farm: a YAML file that changes [the farm's figures](cracks.md#lee-cracks-compare). In Python, also a mapping.
         loads: a table of `wind_speed` in m/s and `load_range`, in which 1 is our range at rated wind.
         plot: a .png, .svg or .pdf to write.
         **reading: how to read the logs; see `LogKeywords`.
@@ -227,7 +227,7 @@ def compare_crack_strategies(
         turbines: in the farm. By default 80, or that of `farm`.
         lifetimes: fresh lives of the farm to report on. The search takes a quarter as many.
         site: `fino1`, or a file from `fit_site` that has waves.
-        farm: a YAML file or a mapping that changes [the farm's or the cracks' figures](cracks.md#lee-cracks-compare).
+        farm: a YAML file that changes [the farm's figures](cracks.md#lee-cracks-compare). In Python, also a mapping.
         loads: a table of `wind_speed` in m/s and `load_range`, in which 1 is our range at rated wind.
         seed: decides the lives.
         events: a .csv or .xlsx file for the first life's log under both best settings.
@@ -275,7 +275,7 @@ def fit_crack_growth(
         repairs: in a turbine's life, if it is inspected every 2 years and repaired above 0.5 m.
         lifetimes: lives of the farm for each trial.
         site: `fino1`, or a file from `fit_site` that has waves.
-        farm: a YAML file or a mapping that changes the farm's or the cracks' figures.
+        farm: a YAML file that changes the farm's or the cracks' figures. In Python, also a mapping.
         loads: a table of `wind_speed` in m/s and `load_range`, in any unit.
         seed: decides the lives.
         out: a YAML file to write, with the whole farm and its scale, to give as `farm`.

@@ -30,7 +30,7 @@ def forecast_erosion(
     [the model](model.md#erosion).
 
     Args:
-        scenario: a shipped name, a YAML file's path, a mapping of fields, or the result of `load_scenario`.
+        scenario: `cs1`, `cs2`, another shipped name or a YAML file. In Python, also a mapping of fields.
         lifetimes: the number of simulated lives, up to 10,000.
         seed: decides their weather.
         coating: `GAG20`, `GCG20`, `3Layer`, `GS` or a file from `fit_coating`. By default the scenario's.

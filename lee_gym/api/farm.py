@@ -36,7 +36,8 @@ def compare_farm(
 
     Args:
         policies: `yearly-K`, `yearly-best`, `independent` or `planner`.
-        scenario: one with a `farm` section. A mapping of fields changes `north-sea`, unless it says `extends`.
+        scenario: a shipped name or a YAML file, with a `farm` section. In Python, a mapping of fields changes
+            `north-sea`, unless it says `extends`.
         lifetimes: the number of simulated lives of the whole farm.
         seed: decides the lives; every policy meets the same ones.
         sampling: `stratified` oversamples farms that erode fast and weights them back; `plain` does not.
@@ -92,10 +93,11 @@ def plan_farm(
     """Plan a farm's next season from its logs: blades, months, teams, cost and risk, as `lee farm plan` does.
 
     Args:
-        logs: inspections and repairs: one or more paths or DataFrames. The farm's turbines are theirs.
-        scenario: one with a `farm` section. A mapping of fields changes `north-sea`, unless it says `extends`.
-        as_of: the present month, such as `"2026-09"` or a date. By default the current one.
-        start: the first month of work. By default the next in season, unless that is the season's last.
+        logs: CSV or xlsx files of inspections and repairs, which name the turbines. In Python, also DataFrames.
+        scenario: a shipped name or a YAML file, with a `farm` section. In Python, a mapping of fields changes
+            `north-sea`, unless it says `extends`.
+        as_of: the present month, such as `2026-09`, or a date. By default the current one.
+        start: the first month of work, such as `2027-04`. By default the next in season, unless that is its last.
         budget: for each season's drones, teams and materials, in the scenario's currency. By default the scenario's.
         teams: the most that can be hired. By default the scenario's.
         out: an .html page, an .xlsx workbook or a .csv of the blades, to write.

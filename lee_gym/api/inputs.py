@@ -50,16 +50,16 @@ class WeatherKeywords(TypedDict, total=False):
 
     Attributes:
         time_column: the heading of the times, or `DATE,TIME` for two.
-        wind_column: that of the wind speed, or `U,V` for its two parts.
-        rain_column: that of the rain.
-        wave_column: that of the significant wave height.
-        wind_unit: `m/s`, `km/h`, `knots`, `mph` or `ft/s`.
-        rain_unit: `mm`, `cm`, `m` or `inch` for each step, or a rate such as `mm/h`.
-        wave_unit: `m`, `cm` or `ft`.
-        wind_height: in m. Of several heights in a file, the nearest is read.
-        time_zone: such as `Europe/Berlin` or `UTC+1`. By default UTC.
+        wind_column: the heading of the wind speed, or `U,V` for its two parts.
+        rain_column: the heading of the rain, or `A,B` for two parts to add up. `none` leaves a quantity out.
+        wave_column: the heading of the significant wave height.
+        wind_unit: where a file states none: `m/s`, `km/h`, `knots`, `mph` or `ft/s`.
+        rain_unit: where a file states none: `mm`, `cm`, `m` or `inch` for each step, or a rate such as `mm/h`.
+        wave_unit: where a file states none: `m`, `cm` or `ft`.
+        wind_height: in m, where a file states none. Of several heights in a file, the nearest is read.
+        time_zone: where a file states none, such as `Europe/Berlin` or `UTC+1`. By default UTC.
         date_order: `dmy` or `mdy`, for dates like 01/02/2024.
-        latitude: in degrees north, to choose a grid point.
+        latitude: in degrees north, to choose a grid point. By default the grid's middle.
         longitude: in degrees east, likewise.
         encoding: of text files, such as `cp1251`. By default it is detected.
         turbine_id: the turbine or station to read, of several. By default the turbines' mean.

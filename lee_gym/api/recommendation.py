@@ -38,12 +38,12 @@ def recommend(
     """Ask an agent what to do with one blade this month, as `lee recommend` does. With a log, use `advise`.
 
     Args:
-        months_since_repair: or since commissioning.
-        months_left: to decommissioning.
+        months_since_repair: months since the last repair, or since commissioning.
+        months_left: months to decommissioning.
         damage: the estimate of the largest damage, from 0 to 1.
         month: the calendar month, from 1 to 12.
         rate: the estimate of the damage's growth in a year.
-        agent: a shipped agent's name, an agent's file, or the result of `load_agent`.
+        agent: `cs1`, `cs2`, `model-free-cs1`, `model-free-cs2` or an agent's file. In Python, also a loaded agent.
 
     Returns:
         `action`, each action's `values` in `currency`, their `meaning`, and `warnings`.

@@ -36,12 +36,12 @@ def fit_site(
     The Markov chains are those of Contreras López et al. (2023). The downscaling and the resampling are ours.
 
     Args:
-        files: one or more paths or DataFrames, with at least 7 days of wind and of rain in every calendar month.
+        files: weather, with at least 7 days of wind and of rain in every calendar month. In Python, also DataFrames.
         out: the site's file, which a scenario takes as its `site`.
         hub_height: of the fitted wind, in m.
         shear: the exponent of the power law of wind with height. 0.10 suits open sea.
         keep_records: **by default the site holds your records** where wind and rain overlap, so that they can be
-            resampled. False leaves them out, if they are confidential; True refuses a fit that cannot keep them.
+            resampled. Switch it off if they are confidential. Switched on, it refuses a fit that cannot keep them.
         plot: a .png, .svg or .pdf to write.
         **reading: what the files do not say themselves; see `WeatherKeywords`.
 
@@ -95,7 +95,7 @@ def site_access(scenario: ScenarioLike = "cs1", *, site: FilePath | None = None)
     The gates are those of Contreras and Kolios (2024), in our reading.
 
     Args:
-        scenario: gives the missions' hours and weather limits, and the hub's height.
+        scenario: a shipped name or a YAML file, for the missions' hours and weather limits, and the hub's height.
         site: a shipped name or a file from `fit_site`, with waves. By default the scenario's.
 
     Returns:

@@ -13,7 +13,7 @@ def read_weather(files: TablesLike, **reading: Unpack[WeatherKeywords]) -> Resul
     """Read [wind, rain and wave records](weather-files.md), and say what was understood, as `lee site read` does.
 
     Args:
-        files: one or more paths or DataFrames. A DataFrame's times may be its index.
+        files: one or more weather files, zipped or not. In Python, also DataFrames, whose times may be their index.
         **reading: what the files do not say themselves; see `WeatherKeywords`.
 
     Returns:

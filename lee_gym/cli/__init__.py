@@ -1,7 +1,7 @@
-"""The ``lee`` command. Each subcommand parses its flags, calls its public function and prints."""
+"""The ``lee`` command: its tree of subcommands, and how it ends."""
 
 import sys
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Sequence
 from contextlib import ExitStack
 
 import typer
@@ -9,26 +9,9 @@ import typer
 from .. import __version__
 from ..errors import InputError
 from ..terminal import flush_results, print_error, tolerate_any_text
-from . import blade, cracks, farm, policies, site, starters
-from .output import printed_warnings
+from . import starters
+from .commands import COMMANDS, GROUPS, callback_of
 
-_SUBCOMMANDS: dict[str, Callable[..., None] | typer.Typer] = {
-    "evaluate": policies.evaluation,
-    "recommend": policies.recommendation,
-    "advise": farm.advice,
-    "log": farm.log,
-    "farm": farm.farm,
-    "report": policies.report,
-    "erosion": blade.erosion,
-    "slowing": blade.slowing,
-    "scenario": starters.scenario,
-    "site": site.site,
-    "turbine": blade.turbine,
-    "coating": blade.coating,
-    "rul": cracks.rul,
-    "cracks": cracks.cracks,
-    "examples": starters.examples,
-}
 _MANY_VALUES = ("--weather",)  # flags that take every value up to the next flag
 
 
@@ -44,21 +27,23 @@ def _options(
     """Decide when to inspect and repair wind turbine blades. Train an agent with `lee-train`."""
 
 
-def _first_line(function: object) -> str:
-    return (function.__doc__ or "").partition("\n")[0]
-
-
-def _build(names: Iterable[str]) -> typer.Typer:
+def build_app(arguments: Sequence[str]) -> typer.Typer:
+    """Only the subcommand that the arguments name gets its flags, since that imports its function."""
     app = typer.Typer(add_completion=False, no_args_is_help=True, rich_markup_mode=None, pretty_exceptions_enable=False)
     app.callback()(_options)
-    for name in names:
-        # An explicit short help is wrapped, where the implicit one would be cut off.
-        if isinstance(own := _SUBCOMMANDS[name], typer.Typer):
-            for command in own.registered_commands:
-                command.short_help = _first_line(command.callback)
-            app.add_typer(own, name=name, no_args_is_help=True, short_help=own.info.help)
-        else:
-            app.command(name, short_help=_first_line(own))(own)
+    groups, typed = {"": app}, " ".join(word for word in arguments if not word.startswith("-")) + " "
+    for group, text in GROUPS.items():
+        groups[group] = typer.Typer(help=text)
+        app.add_typer(groups[group], name=group, no_args_is_help=True, short_help=text)
+
+    def add(words: str, summary: str | None, callback: Callable[..., None]) -> None:
+        group, _, name = words.rpartition(" ")
+        groups[group].command(name, help=summary, short_help=summary)(callback)  # a short help of its own is not cut
+
+    for words, command in COMMANDS.items():
+        add(words, command.summary, callback_of(command) if typed.startswith(f"{words} ") else lambda: None)
+    add("scenario init", starters.init.__doc__, starters.init)
+    add("examples", starters.examples.__doc__, starters.examples)
     return app
 
 
@@ -75,11 +60,10 @@ def main(arguments: Sequence[str] | None = None) -> None:
     """Run ``lee``. Always ends in ``SystemExit``: 2 for bad input, 1 for a failure of the system, 130 for Ctrl-C."""
     arguments = list(sys.argv[1:] if arguments is None else arguments)
     tolerate_any_text()
-    asked = [name for name in _SUBCOMMANDS if arguments[:1] == [name]]
     try:
-        with printed_warnings(), ExitStack() as ending:
+        with ExitStack() as ending:
             ending.callback(flush_results)
-            _build(asked or _SUBCOMMANDS)(_repeating(arguments, _MANY_VALUES), prog_name="lee")
+            build_app(arguments)(_repeating(arguments, _MANY_VALUES), prog_name="lee")
     except KeyboardInterrupt:
         sys.exit(130)
     except BrokenPipeError:  # the reader has seen enough, as in `lee ... | head`

@@ -3,16 +3,14 @@
 from pathlib import Path
 from typing import Annotated
 
-from typer import Argument, Option, Typer
+from typer import Argument, Option
 
 from ..errors import InputError
 from ..terminal import print_json, say
-from .options import AsJson
 
-scenario = Typer(help="Scenario files of your own.")
+AsJson = Annotated[bool, Option("--json", help="Print only JSON on stdout.")]
 
 
-@scenario.command()
 def init(
     file: Annotated[Path | None, Argument(help="The same as --out.")] = None,
     out: Annotated[Path | None, Option(help="The file to write. Default: scenario.yaml.")] = None,

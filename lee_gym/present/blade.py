@@ -39,8 +39,7 @@ def turbine_document(result: Row, built: Built) -> Document:
         return figure
 
     power = rows_of({"wind_m_s": wind, "power_kw": turbine.power_kw, "eroded_power_kw": turbine.power_kw - lost})
-    blocks: list[Block] = [Facts("", facts), "Wrote {out}. A scenario takes it as 'turbine: {out}'.".format_map(result)]
-    return Document(f"The turbine {turbine.name}", blocks, {"power": power}, draw)
+    return Document(f"The turbine {turbine.name}", [Facts("", facts)], {"power": power}, draw)
 
 
 def coating_document(

@@ -6,10 +6,9 @@ from typing import Any
 from ..evaluation.metrics import Z_95
 from ..money import money, short_money, thousands
 from ..planning.farm_bound import APPROXIMATE_BOUND
-from ..terminal import warn
 from .document import Block, Document, Label, Row, TextTable, assumed, table
 from .policy_plots import headline_figure, policy_looks
-from .writers import as_text
+from .writers import print_document
 
 _APPROXIMATE_BOUND = (
     "It takes each month's erosion and access as independent of all else, which this weather's are not."
@@ -52,9 +51,7 @@ def comparison_document(summary: Row, max_pof: float | None = None, cheapest_fir
 
 
 def print_comparison(summary: Row) -> None:
-    print(as_text(comparison_document(summary)._replace(warnings=())))
-    for message in summary["warnings"]:
-        warn(message)
+    print_document(comparison_document(summary))
 
 
 def percent(share: float) -> str:

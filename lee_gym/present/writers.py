@@ -9,7 +9,7 @@ from .. import __version__
 from ..errors import InputError
 from ..files.atomic import check_output, write_atomically
 from ..files.table_writer import check_table_output, write_sheets
-from ..terminal import fold, printable, table_lines, warning_text
+from ..terminal import fold, printable, table_lines, warn, warning_text
 from .document import Block, Code, Detail, Document, Facts, Heading, Items, Note, Reasons, Row, Rows, TextTable
 
 _PAGES, _TABLES = (".html", ".htm"), (".csv", ".xlsx")
@@ -42,6 +42,13 @@ def as_text(document: Document) -> str:
             lines += [""] * (before is not None and not runs_on) + own
             before = block
     return "\n".join([*lines, *map(warning_text, document.warnings)]).strip("\n")
+
+
+def print_document(document: Document) -> None:
+    """As a command does: the text on stdout, and the warnings on stderr."""
+    print(as_text(document._replace(warnings=())))
+    for message in document.warnings:
+        warn(message)
 
 
 def _folded(*texts: str, hanging: str = "") -> list[str]:

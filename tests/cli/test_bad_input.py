@@ -55,30 +55,35 @@ USUAL = {
 }
 OUTPUTS = {"out", "plot", "events", "lives_csv", "update_scenario"}
 SIGNED = {"cone", "tilt", "latitude", "longitude"}
+FILE_METAVARS = {"FILE", "FILE...", "LOG...", "TESTS"}
 NAME_OR_FILE = {"policies", "baseline", "scenario", "agent", "site", "turbine", "coating"}
 
 
-def kind_of(name, hint):
-    types = {hint, *get_args(hint)}
+def kind_of(parameter, hint):
+    name, types = parameter.name, {hint, *get_args(hint)}
     if name == "folder":
         return "folder"  # see test_examples_never_replace_a_users_work
     if name in OUTPUTS:
         return "output"
-    if types & {Path, list[Path]} or name in NAME_OR_FILE:
+    if Path in types or name in NAME_OR_FILE or parameter.metavar in FILE_METAVARS:
         return "file"
     return "number" if types & {int, float} else "switch" if bool in types else "text"
 
 
 def walk(group, words=()):
     for name, command in group.commands.items():
-        if hasattr(command, "commands"):
-            yield from walk(command, (*words, name))
-        else:
-            hints = get_type_hints(command.callback)
-            yield from ((" ".join((*words, name)), one, kind_of(one.name, hints[one.name])) for one in command.params)
+        yield from walk(command, (*words, name)) if hasattr(command, "commands") else [(*words, name)]
 
 
-PARAMETERS = list(walk(get_command(cli._build(cli._SUBCOMMANDS))))
+def parameters_of(words):
+    command = get_command(cli.build_app(words))
+    for word in words:
+        command = command.commands[word]
+    hints = get_type_hints(command.callback)
+    return [(" ".join(words), one, kind_of(one, hints[one.name])) for one in command.params]
+
+
+PARAMETERS = [one for words in walk(get_command(cli.build_app([]))) for one in parameters_of(words)]
 
 
 def every(kind):
@@ -135,7 +140,7 @@ def test_an_impossible_number_is_refused_by_name(refusal, command, parameter):
 def test_meaningless_text_is_refused_by_name(refusal, command, parameter):
     if parameter.name != "source":  # a credit may say anything
         for value in ("nan", "-1e9", "9" * 5000):
-            assert parameter.name.replace("_", "-") in refusal(command, parameter, value), value
+            assert parameter.opts[0].removeprefix("--") in refusal(command, parameter, value), value
 
 
 @every("file")

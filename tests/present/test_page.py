@@ -66,7 +66,7 @@ def test_the_command_writes_what_it_prints_and_the_page_reproduces_itself(lee, s
     page = (tmp_path / "report.html").read_text("utf-8")
     assert "No policy keeps the probability of failure within 0" in page
     again = lee(*shlex.split(block(page, "command"))[1:], "--threads", 3, "--out", "again.html")
-    assert "Report: again.html" in again.out
+    assert "Wrote again.html." in again.out
     assert (tmp_path / "again.html").read_text("utf-8") == page
     (tmp_path / "whole.yaml").write_text(block(page, "scenario"))
     assert load_scenario("whole.yaml") == load_scenario(scenario_file)
