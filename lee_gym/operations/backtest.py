@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from typing import Any, NamedTuple
+from zlib import crc32
 
 import numpy as np
 from scipy.special import stdtrit
@@ -13,15 +14,17 @@ from ..inspections.log import month_text, months_of
 from ..inspections.visits import NONE, ROUND_DAYS, Step
 from ..inspections.words import INSPECTION, REPAIR, REPLACEMENT
 from ..terminal import progress_bar
+from ..units import HEAVY_DAMAGE
 
-MAX_ROUNDS, MAX_ROUND_DAYS = 40, 180
-FEW_FINDINGS, SAMPLED_TURBINES = 30, 300
+FORMAT_VERSION, MAX_ROUNDS, MAX_ROUND_DAYS = 1, 40, 180
+FEW_FINDINGS, _AD_HOC_FINDINGS, SAMPLED_TURBINES = 30, 10, 300
 FORECASTS = ("model", "chain", "no_change")
 _BANDS = (0.05, 0.15, 0.3, 0.5, 0.7, 0.85, 0.95)  # of chances, in the reliability plot
+_NORMAL_FIFTHS = np.array([-1.4, -0.532, 0, 0.532, 1.4])  # the mean of each fifth of a standard normal distribution
 _ONE_ROUND = "one inspection round is too few, since a later round is forecast from the earlier ones"
 
 # From a blade's last known state to its next finding. A state is a category's place, then "just repaired" and "new".
-_CHANGE = np.dtype([("turbine", "i8"), ("blade", "i8"), ("state", "f8"), ("months", "i8"), ("found", "f8")])
+_CHANGE = np.dtype({"names": ["turbine", "blade", "state", "months", "found", "row"], "formats": [*"qqdqdq"]})
 
 
 class HiddenRound(NamedTuple):
@@ -32,24 +35,24 @@ class HiddenRound(NamedTuple):
 
 
 class Backtest:
-    """``believe`` is the model. Findings are *heavy* from the first category that begins at ``heavy_damage``."""
+    """``believe`` is the model: it makes ``Beliefs`` of a history."""
 
-    def __init__(self, history: History, believe: Callable[[History], Any], heavy_damage: float) -> None:
-        self.history, self._believe, self._heavy_damage = history, believe, heavy_damage
+    def __init__(self, history: History, believe: Callable[[History], Any]) -> None:
+        self.history, self._believe = history, believe
         # Levels that begin at one damage count as one category, and "worn through" counts with the level before.
         starts, found = np.array([level.damage[0] for level in history.scale.levels]), history.findings
-        edges = np.unique([starts[0], *starts[starts < 1]])
+        self._edges = edges = np.unique([starts[0], *starts[starts < 1]])
         self._in_category = np.eye(len(edges))[np.searchsorted(edges, starts, "right") - 1]
-        self._heavy = min(int(np.searchsorted(edges, heavy_damage - 1e-9)), len(edges) - 1)
-        places = np.interp(found["low"], edges, np.arange(len(edges)))  # a half category lies between two
-        places = np.where(found["lowest"] == found["highest"], np.floor(places + 1e-9), places)
-        self._places, self._count = [*places.tolist(), 0.0], len(edges)  # the last is for the row NONE: a clean blade
+        self._heavy = min(int(np.searchsorted(edges, HEAVY_DAMAGE - 1e-9)), len(edges) - 1)
+        self._measured = np.append(found["lowest"] == found["highest"], False)  # the last row is NONE: a clean blade
+        places = np.interp(np.append(found["low"], 0), edges, np.arange(len(edges)))  # a half category lies between two
+        self._places, self._count = np.where(self._measured, np.floor(places + 1e-9), places).tolist(), len(edges)
         self._days = [*history.days.astype(np.int64).tolist(), -np.inf]
 
-    def summary(self, progress: bool = False) -> dict[str, Any]:
+    def summary(self) -> dict[str, Any]:
         """The JSON of ``lee backtest``."""
         spans, scored = self.rounds()[1:][-MAX_ROUNDS:], []
-        with progress_bar("Forecasting rounds", len(spans), progress) as advance:
+        with progress_bar("Forecasting rounds", len(spans)) as advance:
             for span in spans:
                 if len((one := self.hide(*span)).hidden):
                     scored.append(self._scored(one))
@@ -57,33 +60,34 @@ class Backtest:
         if not scored:
             raise InputError(f"no blade can be back-tested: {_ONE_ROUND}")
         rounds, turbines, chances = zip(*scored, strict=True)
-        at_least = np.concatenate(chances, axis=1)
+        at_least, last = np.concatenate(chances, axis=1), max(rounds[::-1], key=_is_enough)
         overall = self._figures(np.concatenate(turbines), at_least)
-        is_reused = rounds[-1]["findings"] >= FEW_FINDINGS and len(self.history.turbines) <= SAMPLED_TURBINES
+        overall = _judged(overall, f"{len(rounds)} round{'s' * (len(rounds) > 1)}")
+        latest = _judged(last, f"the round of {last['round']}")
+        warnings = [text for text in self.history.warnings if not text.startswith("the log ends in")]  # of no matter
         return {
-            "overall": _judged(overall, f"{len(rounds)} round{'s' * (len(rounds) > 1)}"),
-            "rounds": list(rounds),
-            "latest": _judged(rounds[-1], f"the round of {rounds[-1]['round']}") if is_reused else self.latest(),
+            "format_version": FORMAT_VERSION, "overall": overall, "latest": latest, "rounds": list(rounds),
             "heavy_from": self.history.scale.levels[self._in_category[:, self._heavy].argmax()].level,
-            "reliability": list(_reliability(at_least[..., 1:])),
-        }
+            "reliability": list(_reliability(at_least[..., 1:])), "logs": self.history.account,
+            "assumptions": self.history.assumptions,
+            "warnings": warnings + (overall["warnings"] or latest["warnings"]),
+        }  # fmt: skip
 
     def latest(self) -> dict[str, Any]:
         """The verdict for the advice: on the latest round that is large enough, and on a sample of a large log."""
         test, turbines, sample = self, self.history.turbines, ""
-        if len(turbines) > SAMPLED_TURBINES:
-            chosen = [turbines[place * len(turbines) // SAMPLED_TURBINES] for place in range(SAMPLED_TURBINES)]
-            test = Backtest(replace(self.history, turbines=chosen), self._believe, self._heavy_damage)
+        if len(turbines) > SAMPLED_TURBINES:  # whole sites, since each learns from its own turbines alone
+            drawn = sorted(turbines, key=lambda one: [crc32(ascii(name).encode()) for name in (one.site, one.name)])
+            test = Backtest(replace(self.history, turbines=drawn[:SAMPLED_TURBINES]), self._believe)
             sample = f", for a sample of {SAMPLED_TURBINES} turbines"
         for span in (spans := test.rounds()[1:][-MAX_ROUNDS:])[::-1]:
             if len((one := test.hide(*span)).hidden) >= FEW_FINDINGS:
-                figures = test._scored(one)[0]
-                return _judged(figures, f"the round of {figures['round']}{sample}")
-        why = f"no later round has the {FEW_FINDINGS} findings that it takes to judge" if spans else _ONE_ROUND
-        return {"round": None, "verdict": f"No back-test: {why}.", "warning": None}
+                return _judged(test._scored(one)[0], f"the round of {month_text(one.known.as_of)}{sample}")
+        why = f"no later round has {FEW_FINDINGS} findings, but `lee backtest` pools them" if spans else _ONE_ROUND
+        return {"round": None, "verdict": f"No back-test{sample}: {why}.", "warnings": []}
 
     def rounds(self) -> list[tuple[int, int]]:
-        """Each one's first and last day. A finding on the day of a repair is the team's, and makes no round."""
+        """Each one's first and last day. A repair team's finding makes no round, nor does a visit to a few blades."""
         blades = (steps for turbine in self.history.turbines for steps in turbine.steps)
         visits = [
             (step.day, blade)
@@ -91,7 +95,9 @@ class Backtest:
             for step, after in zip(steps, [*steps[1:], None], strict=False)
             if _is_rating(step) and not (after and after.event >= REPAIR and after.day == step.day)
         ]
-        return _split(np.array(sorted(visits))) if visits else []
+        parts = _split(np.array(sorted(visits))) if visits else []
+        least = min(_AD_HOC_FINDINGS, max(map(len, parts), default=0) / 5)
+        return [(int(days[0]), int(days[-1])) for days in parts if len(days) >= least]
 
     def hide(self, first: int, last: int) -> HiddenRound:
         """Keep what was logged before the day ``first``, and each blade's work before its first finding from then."""
@@ -106,7 +112,7 @@ class Backtest:
                     key = step.row if step.shared else id(step)  # one row for three blades is one finding
                     # Work within the round is moved to its first month, and the finding as far.
                     ahead = max(min(step.month - as_of, change[1]), 0)
-                    (hidden if step.day >= first else counted).setdefault(key, ((number, blade, *change), ahead))
+                    (hidden if step.day >= first else counted).setdefault(key, ((number, blade, *change, step.row), ahead))
                 blades.append([step if step.month <= as_of else replace(step, month=as_of) for step in known])
             turbines.append(replace(turbine, steps=blades, records_from=min(turbine.records_from, as_of)))
         seen = {one.site for one in turbines if any(_is_rating(step) for steps in one.steps for step in steps)}
@@ -146,6 +152,10 @@ class Backtest:
         for months in np.unique(one.months_ahead).tolist():
             due = one.months_ahead == months
             model[due] = beliefs.finding_chances(months)[rows[due]] @ self._in_category
+            if (due := due & self._measured[hidden["row"]]).any():  # these err as a gauge does, not as a rater
+                errors = beliefs.setting.scenario.measurement_sd * _NORMAL_FIFTHS
+                above = np.mean([[beliefs.chance_of(at, months) for at in self._edges[1:] + by] for by in errors], 0)
+                model[due] = -np.diff(above.T[rows[due]], prepend=1, append=0)
         unchanged = _shares(np.where(hidden["state"] < self._count, hidden["state"], 0), self._count)
         chances = [model, chain_forecast(one.counted, hidden, self._count), unchanged]
         at_least = np.stack([*chances, _shares(hidden["found"], self._count)])[..., ::-1].cumsum(axis=2)[..., ::-1]
@@ -169,12 +179,12 @@ def _is_rating(step: Step) -> bool:
     return step.event == INSPECTION and (not step.implied or step.row == NONE)
 
 
-def _split(visits: np.ndarray) -> list[tuple[int, int]]:
+def _split(visits: np.ndarray) -> list[np.ndarray]:
     """Cut (day, blade) at long pauses near the middle, until each part is short and sees most blades only once."""
     days = visits[:, 0]
     span, middles = days[-1] - days[0], (days[1:] + days[:-1]) / 2 - days[0]
     if not span or (span <= MAX_ROUND_DAYS and len(days) < 1.5 * len(np.unique(visits[:, 1]))):
-        return [(int(days[0]), int(days[-1]))]
+        return [days]
     cut = 1 + np.argmax(np.diff(days) * np.sqrt(middles * (span - middles)))
     return _split(visits[:cut]) + _split(visits[cut:])
 
@@ -229,15 +239,22 @@ def _ratio(model: np.ndarray, rival: np.ndarray) -> tuple[float | None, list[flo
     return round(ratio, 3), (ratio * np.exp([-reach, reach])).round(3).tolist()
 
 
+def ratio_text(rival: str, figures: dict[str, Any]) -> str:
+    ratio, (low, high) = figures[f"{rival}_ratio"], figures[f"{rival}_ratio_ci"]
+    return "-" if ratio is None else f"{ratio:.2f}" + (f" ({low:.2f} to {high:.2f})" if low else "")
+
+
+def _is_enough(figures: dict[str, Any]) -> bool:
+    return figures["findings"] >= FEW_FINDINGS
+
+
 def _judged(figures: dict[str, Any], what: str) -> dict[str, Any]:
     """The figures with their verdict in a sentence, and a warning if they call for one."""
-    ratio, (low, high) = figures["chain_ratio"], figures["chain_ratio_ci"]
-    size = "unknown" if ratio is None else f"{ratio:.2f}" + (f" ({low:.2f} to {high:.2f})" if low else "")
+    ratio, (low, _), size = figures["chain_ratio"], figures["chain_ratio_ci"], ratio_text("chain", figures)
     verdict = f"Back-test on {what}: the model's forecast error is {size} times that of a counted Markov chain."
     doubt = "trust its risks less" if low and low > 1 else "that may be chance"
     warning = f"the model forecast {what} worse than a Markov chain counted on the log; {doubt}"
-    is_worse = round(ratio or 0, 2) > 1 and figures["findings"] >= FEW_FINDINGS
-    return figures | {"verdict": verdict, "warning": warning if is_worse else None}
+    return figures | {"verdict": verdict, "warnings": [warning] * (round(ratio or 0, 2) > 1 and _is_enough(figures))}
 
 
 def _reliability(at_least: np.ndarray) -> Iterator[dict[str, Any]]:

@@ -2,8 +2,10 @@
 
 from functools import partial
 
+from ..operations.backtest import ratio_text
 from .document import Detail, Document, Plot, Plots, Row, assumed, table
 from .figures import INK, Figure, panel
+from .logs import not_read
 
 _SCORES = (
     "Scores are ranked probability scores, and lower is better. Intervals are 90 % ones, over turbines. In early "
@@ -16,25 +18,19 @@ def backtest_document(test: Row) -> Document:
     rows, figure = [*test["rounds"], {"round": "all"} | test["overall"]], partial(_figure, test)
     scores = {"round": "{round}", "findings": "{findings:,}", "model": "{model_score:.3f}"}
     scores |= {"chain": "{chain_score:.3f}", "no change": "{no_change_score:.3f}"}
-    ratios = {f"model / {name.replace('_', ' ')}": partial(_ratio, name) for name in ("chain", "no_change")}
+    ratios = {f"model / {name.replace('_', ' ')}": partial(ratio_text, name) for name in ("chain", "no_change")}
     heavy = {"round": "{round}", "seen": "{heavy_seen:,g}", "expected by the model": "{heavy_expected:,.1f}"}
     heavy |= {"by the chain": "{heavy_expected_by_chain:,.1f}"}
     blocks = [
-        test["latest"]["verdict"],
+        test["latest"]["verdict"] * (len(test["rounds"]) > 1),
         table(rows, {**scores, **ratios}, title="Forecast error", notes=[_SCORES]),
         table(rows, heavy, title=f"Findings of category {test['heavy_from']} or worse"),
         Detail(lambda: [Plots([Plot("Reliability", figure, _RELIABILITY)])]),
         assumed(test["assumptions"]),
+        not_read(test["logs"]),
     ]
-    data = {name: test[name] for name in ("rounds", "reliability")}
-    return Document(
-        f"Back-test of the log, scenario {test['scenario']}", blocks, data, figure, test["overall"]["verdict"]
-    )
-
-
-def _ratio(rival: str, row: Row) -> str:
-    ratio, (low, high) = row[f"{rival}_ratio"], row[f"{rival}_ratio_ci"]
-    return "" if ratio is None else f"{ratio:.2f}" + (f" ({low:.2f} to {high:.2f})" if low else "")
+    title, data = f"Back-test, scenario {test['scenario']}", {name: test[name] for name in ("rounds", "reliability")}
+    return Document(title, blocks, data, figure, test["overall"]["verdict"])
 
 
 def _figure(test: Row) -> Figure:
