@@ -14,7 +14,7 @@ __version__ = "0.3.0"
 
 if TYPE_CHECKING:
     from .actions import Action
-    from .api.advice import advise, read_log
+    from .api.advice import advise, backtest, read_log
     from .api.blade import build_turbine, fit_coating
     from .api.comparison import evaluate, write_report
     from .api.cracks import (
@@ -47,6 +47,7 @@ __all__ = [
     "ModelPolicy",
     "Result",
     "advise",
+    "backtest",
     "build_turbine",
     "compare_crack_strategies",
     "compare_farm",
@@ -75,7 +76,7 @@ __all__ = [
 
 _HOMES = {
     "actions": ("Action",),
-    "api.advice": ("advise", "read_log"),
+    "api.advice": ("advise", "backtest", "read_log"),
     "api.blade": ("build_turbine", "fit_coating"),
     "api.comparison": ("evaluate", "write_report"),
     "api.cracks": (

@@ -1,21 +1,22 @@
-"""This month's advice from a farm's logs, and what is understood of them."""
+"""This month's advice from a farm's logs, its back-test, and what is understood of them."""
 
 import os
 from pathlib import Path
-from typing import Unpack
+from typing import Any, Unpack
 
 from ..errors import InputError
 from ..files.atomic import check_output
 from ..files.frames import TableFiles
 from ..inspections.history import read_findings
 from ..inspections.scales import load_scale
-from ..operations.advice import form_advice
+from ..operations.advice import form_advice, read_farm
 from ..operations.learned import describe_fit
 from ..policies.agent import Agent
 from ..present.advice import BladeRecords, advice_document
+from ..present.backtest import backtest_document
 from ..present.logs import log_document, log_summary
 from ..present.writers import check_document_output
-from ..scenario import ScenarioLike, load_scenario
+from ..scenario import Scenario, ScenarioLike, load_scenario
 from ..scenario.writing import check_not_extended, write_updated_scenario
 from .inputs import (
     LogKeywords,
@@ -84,28 +85,19 @@ def advise(
         {'T2': 'repair', 'T1': 'operate'}
     """
     with TableFiles() as files:
-        settings, paths, records = load_scenario(scenario), files.many("logs", logs), files.many("weather", weather)
-        options, scale = log_options(files, reading, settings.logs), scale or settings.logs.scale
-        inputs, unlisted = [*log_inputs(paths, options), *records, scale], unlisted or settings.logs.unlisted
+        settings, paths = load_scenario(scenario), files.many("logs", logs)
+        how = _how(files, settings, as_of, scale, records_from, unlisted, weather, weather_keywords, reading)
+        inputs = [*log_inputs(paths, how["options"]), *how["weather"], how["scale"]]
         check_document_output(out, *inputs, scenario)
         if update_scenario is not None:
             check_not_extended(check_output(Path(update_scenario), *inputs, suffixes=(".yaml", ".yml")), scenario)
-        shared = {"date_order": reading.get("date_order"), "encoding": reading.get("encoding")}
-        own = {name: value for name, value in (weather_keywords or {}).items() if value is not None}
-        how = read_options(shared | own)
-        if not records and (unused := [name for name in own if name not in shared]):
-            raise InputError(f"--{unused[0].replace('_', '-')} is for the files of --weather, and none is given")
-
-        advice = form_advice(
-            paths, settings, as_of=date_flag(as_of), options=options, scale=os.fspath(scale),
-            records_from=date_flag(records_from), unlisted=unlisted, learn_rate=learn_rate, weather=records,
-            weather_options=how, agent=None if agent is None else as_agent(agent),
-        )  # fmt: skip
+        adviser = None if agent is None else as_agent(agent)
+        advice = form_advice(paths, settings, learn_rate=learn_rate, agent=adviser, **how)
     if settings.farm:
         advice.summary["assumptions"].append(_ALONE)
     fit = None if update_scenario is None else advice.fitted_scenario()
     standings = [{blade.place: blade.standing for blade in turbine.blades} for turbine in advice.turbines]
-    names = [Path(str(log)).name for log in (*paths, *options.repairs)]
+    names = [Path(str(log)).name for log in (*paths, *how["options"].repairs)]
     drawn = BladeRecords(standings, advice.beliefs.damage, settings.failure_damage, names)
     result = result_of(advice.summary | ({"coating_fit": fit.summary} if fit else {}), advice_document, drawn)
     result._written(out)
@@ -114,6 +106,56 @@ def advise(
         comment += describe_fit(fit.summary)
         write_updated_scenario(Path(update_scenario), scenario, settings, fit.fields, comment)
     return result._warned()
+
+
+def backtest(
+    logs: TablesLike, scenario: ScenarioLike = "cs1", *, as_of: MonthLike | None = None, out: FilePath | None = None,
+    scale: FilePath | None = None, records_from: MonthLike | None = None, unlisted: str | None = None,
+    learn_rate: bool = True, weather: "TablesLike | None" = None, weather_keywords: WeatherKeywords | None = None,
+    **reading: Unpack[LogKeywords],
+) -> Result:  # fmt: skip
+    """Forecast each later round of a log from the earlier ones, and score it, as `lee backtest` does.
+
+    The arguments are those of `advise`.
+
+    Returns:
+        [These keys](backtest.md#the-json). Its tables are `rounds` and `reliability`, and its plot shows the latter.
+
+    Examples:
+        >>> import lee_gym, pandas
+        >>> log = pandas.DataFrame({"turbine": "T1", "date": ["2025-05-12", "2026-05-12"], "category": [1, 3]})
+        >>> lee_gym.backtest(log, as_of="2026-06", commissioned="2024-05")["overall"]["no_change_score"]
+        2.0
+    """
+    with TableFiles() as files:
+        settings, paths = load_scenario(scenario), files.many("logs", logs)
+        how = _how(files, settings, as_of, scale, records_from, unlisted, weather, weather_keywords, reading)
+        check_document_output(out, *log_inputs(paths, how["options"]), *how["weather"], how["scale"], scenario)
+        test, _, recorded = read_farm(paths, settings, learn_rate=learn_rate, **how)
+    summary = {"scenario": settings.name} | test.summary()
+    if recorded:
+        summary["assumptions"].append(recorded.assumption)
+        summary["warnings"] += recorded.warnings
+    return result_of(summary, backtest_document)._written(out)._warned()
+
+
+def _how(
+    files: TableFiles, settings: Scenario, as_of: MonthLike | None, scale: FilePath | None,
+    records_from: MonthLike | None, unlisted: str | None, weather: "TablesLike | None",
+    weather_keywords: WeatherKeywords | None, reading: LogKeywords,
+) -> dict[str, Any]:  # fmt: skip
+    """The keywords of ``read_farm``."""
+    records, options = files.many("weather", weather), log_options(files, reading, settings.logs)
+    shared = {"date_order": reading.get("date_order"), "encoding": reading.get("encoding")}
+    own = {name: value for name, value in (weather_keywords or {}).items() if value is not None}
+    how = read_options(shared | own)
+    if not records and (unused := [name for name in own if name not in shared]):
+        raise InputError(f"--{unused[0].replace('_', '-')} is for the files of --weather, and none is given")
+    return {
+        "as_of": date_flag(as_of), "options": options, "scale": os.fspath(scale or settings.logs.scale),
+        "records_from": date_flag(records_from), "unlisted": unlisted or settings.logs.unlisted, "weather": records,
+        "weather_options": how,
+    }  # fmt: skip
 
 
 def read_log(

@@ -33,6 +33,9 @@ COMMANDS = {
     "advise": Command(
         "advise", "Say what to do with each blade of an inspection log this month, most urgent first.", EROSION_COLUMNS
     ),
+    "backtest": Command(
+        "backtest", "Check the advice's forecasts against a log's own later inspection rounds.", EROSION_COLUMNS
+    ),
     "log read": Command(
         "read_log", "Say what is understood of logs: sheets, columns, rows, turbines and findings.", EROSION_COLUMNS
     ),

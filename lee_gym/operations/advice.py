@@ -24,6 +24,7 @@ from ..policies.agent import Agent
 from ..scenario import Scenario, differing_fields, load_scenario
 from ..simulation.model import build_model
 from ..weather.readers import ReadOptions
+from .backtest import Backtest
 from .learned import ScenarioFit, describe_learned, fit_scenario, learned_figures, overruled, rate_figures
 from .recorded_weather import recorded_doses
 from .turbines import AdvisedTurbine, advise_turbines
@@ -62,7 +63,7 @@ def believe(
     return form_beliefs(Setting(history, packed, scenario, log_rates, doses, planning.assumed, MEDIAN_SCALE * learn))
 
 
-def form_advice(
+def read_farm(
     logs: LogFiles,
     scenario: Scenario,
     *,
@@ -74,9 +75,8 @@ def form_advice(
     learn_rate: bool = True,
     weather: Sequence[str | Path] = (),
     weather_options: ReadOptions = _USUAL_WEATHER,
-    agent: Agent | None = None,
-) -> Advice:
-    """The work of :func:`lee_gym.advise`, which explains the arguments."""
+) -> tuple[Backtest, Planning, RecordedWeather | None]:
+    """The history, with the model to be fitted to it. :func:`lee_gym.advise` explains the arguments."""
     month = month_named("--as-of", date.today().isoformat() if as_of is None else as_of, options.date_order)
     first_month = None if records_from is None else month_named("--records-from", records_from, options.date_order)
     levels = scale if isinstance(scale, Scale) else load_scale(scale, scenario.missions.severity_from_damage)
@@ -85,6 +85,14 @@ def form_advice(
     oldest = min(turbine.commissioned for turbine in history.turbines)
     planning = prepare_planning(scenario, oldest % 12, build_model)
     recorded = recorded_doses(weather, weather_options, planning.statistics, oldest, month) if weather else None
+    return Backtest(history, lambda known: believe(known, scenario, planning, recorded, learn_rate)), planning, recorded
+
+
+def form_advice(
+    logs: LogFiles, scenario: Scenario, *, learn_rate: bool = True, agent: Agent | None = None, **reading: Any
+) -> Advice:
+    test, planning, recorded = read_farm(logs, scenario, learn_rate=learn_rate, **reading)
+    history, tested = test.history, test.latest()
     beliefs = believe(history, scenario, planning, recorded, learn_rate)
     turbines = advise_turbines(history, beliefs, planning, agent)
 
@@ -98,7 +106,7 @@ def form_advice(
     warnings = [*history.warnings, *build_model(scenario).warnings, *_warnings(history, turbines, scenario, agent)]
     warnings += overruled(farms, planning.assumed_mean_rate) * learn_rate
     summary = {
-        "as_of": month_text(month),
+        "as_of": month_text(history.as_of),
         "scenario": scenario.name,
         "currency": scenario.currency,
         "turbines": [turbine.advice for turbine in turbines],
@@ -108,10 +116,11 @@ def form_advice(
         "assumed_rate": round(planning.assumed_mean_rate, 4),
         "farm_rates": farms,
         "learned": learned,
-        "scale": levels.model_dump(mode="json") if history.is_rated else None,
+        "backtest": tested,
+        "scale": history.scale.model_dump(mode="json") if history.is_rated else None,
         "weather": recorded and recorded.summary,
         "assumptions": assumptions + ([recorded.assumption] if recorded else []),
-        "warnings": warnings + (recorded.warnings if recorded else []),
+        "warnings": warnings + (recorded.warnings if recorded else []) + tested["warnings"],
     }
     return Advice(summary, turbines, beliefs, planning)
 

@@ -112,7 +112,9 @@ class Backtest:
                     key = step.row if step.shared else id(step)  # one row for three blades is one finding
                     # Work within the round is moved to its first month, and the finding as far.
                     ahead = max(min(step.month - as_of, change[1]), 0)
-                    (hidden if step.day >= first else counted).setdefault(key, ((number, blade, *change, step.row), ahead))
+                    (hidden if step.day >= first else counted).setdefault(
+                        key, ((number, blade, *change, step.row), ahead)
+                    )
                 blades.append([step if step.month <= as_of else replace(step, month=as_of) for step in known])
             turbines.append(replace(turbine, steps=blades, records_from=min(turbine.records_from, as_of)))
         seen = {one.site for one in turbines if any(_is_rating(step) for steps in one.steps for step in steps)}

@@ -93,6 +93,7 @@ def _summary(
         "budget_curve": [_figures(season, option) for option in curve],
         "other_damage": advice["other_damage"],
         "learned": advice["learned"],
+        "backtest": advice["backtest"],
         "logs": advice["logs"],
         "assumptions": [*advice["assumptions"], *_assumptions(season, advice, scenario_turbines)],
         "warnings": [

@@ -77,6 +77,7 @@ def advice_document(advice: Row, records: BladeRecords) -> Document:
     blocks: list[Block] = [
         Detail(partial(_glance, turbines, names, records.failure_damage)),
         _ranking(advice, names),
+        advice["backtest"]["verdict"],
         _reasons(advice, names),
         Detail(partial(_falling_due, advice)),
         _slowing(advice),

@@ -103,7 +103,7 @@ def _findings(plan: Row) -> list[str]:
             f"start, which no team can mend. One jack-up charter would replace them for about "
             f"{price(plan['replacement_cost'])}, outside the budget."
         )
-    return texts
+    return [*texts, plan["backtest"]["verdict"]]
 
 
 def _last_finding(row: Row) -> str:
