@@ -3,7 +3,9 @@
 import json
 import re
 from collections.abc import Mapping
+from copy import deepcopy
 from difflib import get_close_matches
+from functools import lru_cache
 from pathlib import Path
 from typing import Any, TypeVar, get_args
 
@@ -68,17 +70,21 @@ def _check_nodes(root: yaml.Node) -> None:
     raise ValueError(f"more values than the limit of {MAX_YAML_NODES:,}")
 
 
+@lru_cache(maxsize=16)  # most scenarios extend the same shipped files
+def _parsed(text: str) -> dict[str, Any]:
+    _check_shape(text)
+    root = yaml.compose(text, _Loader)
+    if not isinstance(root, yaml.MappingNode):
+        raise ValueError("expected lines of the form 'key: value'")
+    _check_nodes(root)
+    return _Loader("").construct_document(root)
+
+
 def read_yaml(path: str | Path) -> dict[str, Any]:
     """Read a file that holds one mapping."""
     raw = check_file(path, MAX_YAML_BYTES).read_bytes()
     try:
-        text = to_utf8(str(path), raw).decode()
-        _check_shape(text)
-        root = yaml.compose(text, _Loader)
-        if not isinstance(root, yaml.MappingNode):
-            raise ValueError("expected lines of the form 'key: value'")
-        _check_nodes(root)
-        return yaml.load(text, _Loader)
+        return deepcopy(_parsed(to_utf8(str(path), raw).decode()))
     except InputError:
         raise
     except yaml.MarkedYAMLError as error:
