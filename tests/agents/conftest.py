@@ -22,6 +22,13 @@ class Ended(NamedTuple):
     err: str
 
 
+@pytest.fixture(autouse=True)
+def _without_report(request, monkeypatch):
+    """Drawing its report is half of a tiny run's time, so only the tests that are marked `report` draw it."""
+    if not request.node.get_closest_marker("report"):
+        monkeypatch.setattr("lee_agents.run.report_study", lambda study, *_, **__: study.summary(study.run()))
+
+
 @pytest.fixture
 def settings():
     torch.set_num_threads(1)

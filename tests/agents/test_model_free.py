@@ -62,6 +62,7 @@ def test_fine_tuning_starts_from_the_values_of_a_model_free_agent(settings, trai
     assert "add agent=model-free" in train("init_from=model-free-cs1", "total_months=1").err
 
 
+@pytest.mark.report
 def test_a_run_in_another_currency_learns_the_same_and_names_it(train, tiny):
     Path("kroner.yaml").write_text("extends: short.yaml\ncurrency: DKK\nexchange_rate_per_gbp: 8\n")
     for name in ("short", "kroner"):

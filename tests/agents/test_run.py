@@ -43,6 +43,7 @@ def interrupt_after(monkeypatch, months, interruption):
     monkeypatch.setattr(Trainer, "advance", interrupted)
 
 
+@pytest.mark.report
 def test_a_run_fills_its_own_folder(train, tiny):
     run = train(*tiny, "gamma=0.9")
     (folder,) = Path("outputs").iterdir()
