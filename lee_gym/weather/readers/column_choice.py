@@ -86,12 +86,13 @@ def _as_legend_says(column: Column, text: str) -> Column:
     quantity, is_code = column.quantity, len(base_name(column.heading)) <= 3
     told = describe(column.places[0], f"{text} ({column.unit})" if column.unit else text, quantity)
     unit = column.unit or (told.unit if quantity.unit_named(told.unit) else None)
+    is_unexplained = is_code and (not unit or told.fit is Fit.NONE)  # HS is also the height of snow
     if (told.part and not column.part) or told.fit < (Fit.WORDY if column.part else column.fit):
         column = replace(column, fit=told.fit, part=told.part, rank=told.rank, turbine=None)
-    elif told.fit > Fit.WORDY and not column.part and (contradicts(text, quantity) or (is_code and not unit)):
+    elif told.fit > Fit.WORDY and not column.part and (contradicts(text, quantity) or is_unexplained):
         doubt = f"the file says that {shown(column.heading)} is {text[:120]!r}"
         fit = max(column.fit, Fit.AKIN if is_code and not unit else Fit.WORDY)
-        column = replace(column, fit=fit, notes=(*column.notes, doubt))
+        column = replace(column, fit=fit, rank=(3,), notes=(*column.notes, doubt))
     if told.height_m and column.height_from != "the file":
         column = replace(column, height_m=told.height_m, height_from=told.height_from)
     return replace(column, unit=unit, unit_from=unit and "the file", span_s=column.span_s or told.span_s)

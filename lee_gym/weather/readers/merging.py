@@ -54,7 +54,7 @@ def series_of_file(
 def _check_sheets_differ(earlier: list[Series], series: Series) -> None:
     """Sheets may continue one another. Those of the same times are other places, or other versions."""
     for other in earlier:
-        sheets = [each.sources[0].get("sheet") for each in (other, series)]
+        sheets = [each.sources[0].get("sheet", "") for each in (other, series)]
         if sheets[0] != sheets[1] and np.isin(series.time, other.time).mean() > 0.5:
             advice = f"choose one, as with --turbine-id {sheets[1]!r}"
             raise InputError(f"{series.sources[0]['file']}: the sheets {listed(sheets)} hold the same times; {advice}")

@@ -43,6 +43,13 @@ def _behaviour(seconds: np.ndarray, mm: np.ndarray, step_s: int, is_said_total: 
     return "total" if is_total else "doubtful" if is_doubtful else "amounts", rises, stands, falls
 
 
+def _rolling_steps(mm: np.ndarray) -> int:
+    """A rolling sum holds even the briefest shower, unchanged, for its whole period. That period in steps, or 0."""
+    spells = np.flatnonzero(np.diff(np.r_[0, mm > NOISE_MM, 0])).reshape(-1, 2)[1:-1]  # the outer may be cut
+    briefest = min((mm[start:end] for start, end in spells), key=len, default=mm[:0])
+    return len(briefest) if len(spells) >= 4 and len(briefest) > 1 and np.ptp(briefest) < NOISE_MM else 0
+
+
 def whole_periods(seconds: np.ndarray, mm: np.ndarray, step_s: int, asked_s: int) -> tuple[np.ndarray, int]:
     """The rows that end a period, and its length, where other rows report a part of the same rain in between.
 
@@ -80,16 +87,21 @@ def as_amounts(
             return _from_daily_totals(seconds, mm, step_s, day_s)
         if is_asked:
             return _from_any_total(seconds, mm, step_s)
+        rolling = f", or --rain-hours {span_h:g} if it is that of the last {span_h:g} h" * spans_rows
         raise InputError(
             f"{where}: the rain behaves like a running total: after a wet value it rises {rises:,} times, stands "
             f"still {stands:,} times and falls {falls:,} times. Give --rain-values total to read its increases, "
-            "or --rain-values amounts if each value is the rain of its own step"
+            f"or --rain-values amounts if each value is the rain of its own step{rolling}"
         )
     notes = []
     if is_asked:
         notes.append("its rain falls too often for a running total, so --rain-values total was not applied")
     elif kind == "doubtful":
         notes.append("its rain is read as the amount in each step, but may be a running total; see --rain-values")
+    elif not (options.rain_values or options.rain_hours) and (held_h := _rolling_steps(mm) * hours):
+        notes.append(
+            f"no rain lasts under {held_h:g} h, as in a rolling sum; if it is one, give --rain-hours {held_h:g}"
+        )
     if spans_rows and options.rain_values != "amounts" and mm.any():
         raise InputError(
             f"{where}: each value covers {span_h:g} h, but the rows are {hours:.3g} h apart, so the same rain would "

@@ -48,6 +48,7 @@ _ABOUT_TIMES = re.compile(
     re.IGNORECASE,
 )
 
+_AHEAD = re.compile(r"(?i)(\d\d?(?:[.:]\d+)?) ?h\w* (?:(ahead|east) of|behind|west of) (?:utc|gmt)")
 _STAMPS = ("validtime", "datetime", "timestamp", "messdatum", "dateandtime", "zeitstempel", "datumzeit", "datumuhrzeit")
 _DAYS = ("date", "datum", "yyyymmdd", "dato", "fecha")
 _CLOCKS = ("time", "uhrzeit", "zeit", "tijd", "tid", "hora", "heure", "hhmm")
@@ -57,8 +58,8 @@ _YEARS, _MONTHS = ("year", "yyyy", "yy", "yr", "jahr"), ("month", "mm", "mo", "m
 _DAY_AND_MONTH = re.compile(r"(?<![-/.\d])\d\d?[-/.] ?\d\d?[-/.] ?\d\d|^\d\d? \d\d? \d{4}")
 _DAY_OF_YEAR = ("doy", "dayofyear", "julianday", "jday", "yday")
 _ENDS_INTERVAL = re.compile(  # but "End of period: 2024-12-31" only says when the record ends
-    r"(?:(?:stamps?|stempel)\b.{0,30}\bei?nde?\b|end of (?:the |each )?(?:period|interval|averag|time ?st|hour)"
-    r"|(?:period|interval|hour)[ _-]?end|intervall?ende|ende des (?:mess)?interv|fin de (?:la |l.)?(?:p[eé]riod|interv)"
+    r"(?:(?:stamps?|stempel)\b.{0,30}\b(?:ei?nde?|right)\b|end of (?:the |each )?(?:averag|time ?st|hour)"
+    r"|(?:period|interval+|hour)[ _-]?end|\b(?:ei?nde?|fine?|final) (?:of|van|d[aeou])\D{1,8}(?:p.r.od|interv)"
     r"|(?:averages?|means?) \w+ the (?:preceding|previous) )(?![a-z]*(?<! )\W+\d)",
     re.IGNORECASE,
 )
@@ -90,6 +91,7 @@ def zone_stated_above(rows: list[list[str]]) -> str | None:
             if value and (match := re.fullmatch(rf"(?:{known})(?:in)?(?:(s|min|h)(?:econds|ec|utes|ours|rs)?)?", key)):
                 return f"{value} {match[1]}" if match[1] and value[-1].isdigit() else value
     for line in (" ".join(cells[:40])[:300] for cells in rows):
+        line = _AHEAD.sub(lambda said: f"UTC{'+' if said[2] else '-'}{said[1]}", line)
         if (about := _ABOUT_TIMES.search(line)) and (zone := zone_in(line[about.end() :][:70])):
             return zone
     return None
@@ -144,8 +146,7 @@ def to_utc(time: np.ndarray, zone: datetime.tzinfo) -> np.ndarray:
         return time - int(fixed.total_seconds())
     import pandas as pd  # slow to import, and only summer time needs it
 
-    index = pd.DatetimeIndex(time)
-    known = time[~np.isnat(time)]
+    index, known = pd.DatetimeIndex(time), time[~np.isnat(time)]
     is_summer = ~index.duplicated(keep="first" if known[:1] <= known[-1:] else "last")
     local = index.tz_localize(zone, ambiguous=is_summer, nonexistent="NaT")
     return local.tz_convert(None).to_numpy().astype("M8[s]")

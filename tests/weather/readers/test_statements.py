@@ -158,6 +158,11 @@ def test_the_legend_chooses_the_column_and_doubts_a_wrong_choice(read):
         ("Unit: m/s\nValues are means over the preceding 60 minutes", "2023-05-12T23", None, 8),
         ("Unit: m/s\nSite,Period start,Period end\nHill,May,June", "2023-05-13T00", None, 8),
         ("Unit: m/s\nZeitbezug: MESZ\nHorodatage : fin de l'intervalle", "2023-05-12T21", None, 8),
+        ("Unit: m/s\nAll times are 2 hours ahead of UTC\nInstrument height = 60m", "2023-05-12T22", 60, 8),
+        ("Unit: m/s\nTimes: 5 h behind GMT\nHeight above ground [m]: 135", "2023-05-13T05", 135, 8),
+        ("Unit: m/s\nMarca de tiempo: final del intervalo", "2023-05-12T23", None, 8),
+        ("Unit: m/s\nTimestamp convention: right-labelled", "2023-05-12T23", None, 8),
+        ("Unit: m/s\nFinal data, period May", "2023-05-13T00", None, 8),
         ("Wind speed in knots\nLogger clock is UTC+10", "2023-05-12T14", None, 8 * 1852 / 3600),
         ("Unit: m/s\nExported 2024-05-01 12:00 UTC+2\nEnd of period: 2023-05-16", "2023-05-13T00", None, 8),
     ],
@@ -186,6 +191,28 @@ def test_rolling_sums_are_read_once(read, header):
 def test_a_log_of_tips_is_not_taken_for_special_reports(read):
     times = TIMES[0] + np.cumsum(np.random.default_rng(1).integers(1, 50, 96))
     assert read(table("time,Rain (mm)", [0.2] * 96, times=times)).rain[0].values.sum() == approx(19.2)
+
+
+def test_a_rolling_sum_under_a_plain_heading_is_known_by_its_values(read):
+    text = table("time,Rain (mm)", np.convolve(RAIN, [1, 1, 1])[:96].round(1))
+    assert "--rain-hours 3" in warnings(read(text).rain[0])
+    assert read(text, rain_hours=3).rain[0].values.sum() == approx(19.2)
+    for amounts in (RAIN, np.convolve(RAIN, [1, 0.5])[:96]):  # no shower of the second is brief, but none is even
+        assert not warnings(read(table("time,Rain (mm)", amounts)).rain[0])
+
+
+def test_a_rolling_day_of_rain_is_offered_its_period(read):
+    showers = np.where(HOURS % 17 == 5, 1.5, 0)
+    text = table("time,Rain 24h (mm)", np.convolve(showers, np.ones(24))[:96])
+    with pytest.raises(InputError, match="running total.*--rain-hours 24 "):
+        read(text)
+    assert read(text, rain_hours=24).rain[0].values.sum() == approx(6)  # the four showers up to the last midnight
+
+
+def test_a_code_that_the_legend_explains_otherwise(read):
+    legend = "# SPD: ship speed over ground in knots\n# TW: true wind speed in m/s\n# HS: hauteur de neige (cm)"
+    records = read(table(f"{legend}\ntime,SPD,TW,HS", WIND / 2, WIND, 20 + HOURS % 7))
+    assert records.wind_speed[0].values == approx(WIND) and "hauteur de neige" in warnings(records.wave_height[0])
 
 
 def test_showers_are_added_to_the_rain_that_is_headed_like_them(read):
