@@ -45,7 +45,7 @@ def simulated(path, habits, rounds, random):
 
 
 def last_round(history, scenario, planning, **options):
-    test = Backtest(history, lambda known: believe(known, scenario, planning, **options), 0.6)
+    test = Backtest(history, lambda known: believe(known, scenario, planning, **options))
     return test._scored(test.hide(*test.rounds()[-1]))[0]
 
 
@@ -125,7 +125,7 @@ def bridges(_):
     scenario = load_scenario(life_months=420)
     history = read(DATA / "histories" / "bridges.csv", scenario, month_named("", "2026-12"))
     planning = prepare_planning(scenario, min(turbine.commissioned for turbine in history.turbines) % 12, build_model)
-    summary = Backtest(history, lambda known: believe(known, scenario, planning), 0.6).summary()
+    summary = Backtest(history, lambda known: believe(known, scenario, planning)).summary()
     keys = ["round", "model_score", "chain_score", "no_change_score", "chain_ratio", "chain_ratio_ci"]
     print(pd.DataFrame(summary["rounds"])[[*keys, "heavy_expected", "heavy_seen"]].to_string())
 
