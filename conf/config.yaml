@@ -21,7 +21,7 @@ validation:
 evaluation:
   lifetimes: 5000
   seed: 0
-  policies: [planner, ac-best, tbr-best, ac-0.3, ac-0.4, tbr-4, tbr-6, tbr-8, tbr-10, tbr-12, tbr-14]
+  policies: [planner, smooth-best, ac-best, tbr-best, ac-0.3, ac-0.4, tbr-4, tbr-6, tbr-8, tbr-10, tbr-12, tbr-14]
 
 hydra:
   run:

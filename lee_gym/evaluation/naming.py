@@ -14,9 +14,9 @@ from ..policies.planner import Planner
 from ..policies.rules import ConditionRule, IntervalRule, SlowedRule, SummerRule
 from ..scenario import MAX_LIFE_MONTHS, ScenarioLike, load_scenario
 from ..simulation.model import build_model
-from .tuning import best_rules
+from .tuning import best_rules, best_smooth_rule
 
-SOLVED_NAMES = ("planner", "ac-best", "tbr-best")  # these take seconds to make
+SOLVED_NAMES = ("planner", "smooth-best", "ac-best", "tbr-best")  # these take seconds to make
 
 
 def as_policy(given: Any, scenario: ScenarioLike = "cs1", threads: int | None = None) -> Policy:
@@ -35,7 +35,7 @@ def load_policy(name: str | Path, scenario: ScenarioLike = "cs1", threads: int |
 
     Args:
         name: such as `ac-0.3`, `planner` or `dqn-cs1`, or an agent's file.
-        scenario: for which the planner is solved and `ac-best` and `tbr-best` are tuned.
+        scenario: for which the planner is solved and `smooth-best`, `ac-best` and `tbr-best` are tuned.
         threads: for that tuning; all cores by default.
 
     Returns:
@@ -51,6 +51,8 @@ def load_policy(name: str | Path, scenario: ScenarioLike = "cs1", threads: int |
     text = str(name).lower()
     if text in SOLVED_NAMES:
         model = build_model(load_scenario(scenario))
+        if text == "smooth-best":
+            return best_smooth_rule(model)
         return Planner(model) if text == "planner" else best_rules(model, threads)[text]
     if slowed := re.fullmatch(r"((?:ac|tbr)-[\d.]+|sm-12)-slow-(\d+)", text):
         chosen = load_scenario(scenario)

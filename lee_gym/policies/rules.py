@@ -1,11 +1,13 @@
-"""The papers' fixed rules. ``act`` maps (n, 5) observations to n actions, or one observation to one action."""
+"""Rules for when to repair. ``act`` maps (n, 5) observations to n actions, or one observation to one action."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 from ..actions import DAMAGE, MISSIONS, MONTH, MONTHS_SINCE_REPAIR, OBSERVATION_NAMES, REPAIR
 from ..errors import InputError
+from ..jit import inlined
 
 _JUNE = 6
 
@@ -67,6 +69,43 @@ class SlowedRule:
 
     def act(self, observations: np.ndarray) -> np.ndarray:
         return self.rule.act(observations) + MISSIONS * self.level
+
+
+@inlined
+def rate_term(rate: Any) -> Any:
+    """The logarithm of an estimated rate over the papers' 0.3 a year."""
+    return np.log(np.maximum(rate, 0.02) / 0.3)
+
+
+@inlined
+def time_terms(month: Any, age_months: Any) -> tuple[Any, Any, Any]:
+    """Two waves over the calendar, and the blade's youth, which fades in a few years."""
+    return np.sin(month * np.pi / 6), np.cos(month * np.pi / 6), np.exp(-age_months / 18)
+
+
+@inlined
+def repair_is_due(c: Any, since: Any, left: Any, estimate: Any, rate: Any, pace: Any, times: Any) -> Any:
+    """The smooth rule with the coefficients ``c``, for numbers or arrays. docs/policies.md has it as equations."""
+    damage = estimate + c[0] * (0.05 + rate * since / 12 - estimate)
+    threshold = c[1] + c[2] * pace + c[3] * pace * pace + c[4] * np.maximum(pace - c[5], 0.0)
+    threshold = threshold + c[6] * times[0] + c[7] * times[1] + c[8] * times[2]
+    return (damage >= threshold) & (damage + (c[9] * rate + c[10]) * left / 12 >= c[11])
+
+
+@dataclass(frozen=True)
+class SmoothRule:
+    """``smooth-best``: a threshold that moves with the rate, the season and the age, and no repair of a blade that
+    will last to the end of its life."""
+
+    coefficients: tuple[float, ...]
+    life_months: int
+    level: int = 0  # of slowing in rain
+
+    def act(self, observations: np.ndarray) -> np.ndarray:
+        since, left, estimate, month, rate = (_column(observations, index) for index in range(len(OBSERVATION_NAMES)))
+        times = time_terms(month, np.maximum(self.life_months - left, 0))
+        due = repair_is_due(self.coefficients, since, left, estimate, rate, rate_term(rate), times)
+        return REPAIR * due + MISSIONS * self.level
 
 
 Rule = ConditionRule | IntervalRule | SummerRule | SlowedRule

@@ -1,7 +1,8 @@
 import numpy as np
 import pytest
 
-from lee_gym import InputError, load_policy
+from lee_gym import InputError, evaluate, load_policy, load_scenario
+from lee_gym.policies.rules import SmoothRule
 
 
 def acts(name, since=1, damage=0.0, month=1):
@@ -31,3 +32,15 @@ def test_a_rule_takes_a_single_observation():
     assert [load_policy(name).act([6, 100, 0.3, 5, 0.3]) for name in ("ac-0.3", "tbr-7", "sm-12")] == [2, 0, 0]
     with pytest.raises(InputError, match="shape"):
         load_policy("ac-0.3").act([0.3])
+
+
+def test_the_smooth_rule_by_hand():
+    # In March at twice the usual rate, the threshold is 0.3 - 0.1 ln 2 + 0.05 = 0.281, and a month adds 0.05.
+    rule = SmoothRule((0.5, 0.3, -0.1, 0, 0, 0.6, 0.05, 0, 0, 1, 0, 0.6), 300)
+    assert rule.act([[4, 100, 0.30, 3, 0.6], [4, 100, 0.32, 3, 0.6], [4, 100, 0.30, 9, 0.6]]).tolist() == [0, 2, 2]
+    assert rule.act([[4, 6, 0.32, 3, 0.6], [4, 7, 0.32, 3, 0.6]]).tolist() == [0, 2]  # 0.285 + 0.3 stays under 0.6
+
+
+def test_smooth_best_beats_the_best_fixed_threshold_in_the_ten_minute_model():
+    result = evaluate("smooth-best", load_scenario("cs1", life_months=60), 2000, 3, baseline="ac-best")
+    assert result["policies"][0]["mean_ratio_ci"][1] < 1
