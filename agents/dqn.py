@@ -12,8 +12,7 @@ from torch import Tensor
 from lee_gym.errors import InputError
 
 from .config import Recipe
-from .losses import LOSSES
-from .network import QPolicy
+from .network import LOSSES, QPolicy
 from .replay import PrioritizedReplay
 
 _SCORED_AT_ONCE = 4096

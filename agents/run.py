@@ -9,6 +9,9 @@ from typing import Any
 
 import torch
 from rich.progress import MofNCompleteColumn, Progress
+from tensorboard.compat.proto.event_pb2 import Event, SessionLog
+from tensorboard.summary.writer.record_writer import RecordWriter
+from torch.utils.tensorboard.summary import hparams, scalar
 
 from lee_gym.api.comparison import report_study
 from lee_gym.errors import InputError
@@ -20,11 +23,39 @@ from lee_gym.scenario import Scenario
 from lee_gym.terminal import progress_console, warn
 
 from . import checkpoint
-from .board import Board
 from .config import Recipe, RunConfig
 from .folder import AGENT_FILE, ASKED_FILE, CONFIG_FILE, REPORT_FILE, write_evaluation
 from .stopping import holding_signals
 from .trainer import Trainer
+
+
+class Board:
+    """TensorBoard events. Written in the caller's thread, a full disk is a plain error and a kill loses nothing."""
+
+    def __init__(self, folder: Path, first_month: int) -> None:
+        self._file = (folder / f"events.out.tfevents.{time.time_ns()}.lee").open("xb")
+        self._records = RecordWriter(self._file)
+        self._write(file_version="brain.Event:2")
+        # Tells TensorBoard to drop what a killed run logged after its last checkpoint.
+        self._write(step=first_month + 1, session_log=SessionLog(status=SessionLog.START))
+
+    def _write(self, **content: Any) -> None:
+        self._records.write(Event(wall_time=time.time(), **content).SerializeToString())
+
+    def log(self, metrics: dict[str, float], months: int) -> None:
+        for name, value in metrics.items():
+            self._write(step=months, summary=scalar(name, float(value)))
+        self._file.flush()
+
+    def log_hparams(self, config: RunConfig, metrics: dict[str, float], months: int) -> None:
+        settings = config.model_dump(include={"scenario", "seed", "gamma", "total_months"}) | config.agent.model_dump()
+        plain = {key: value if isinstance(value, int | float) else str(value) for key, value in settings.items()}
+        for summary in hparams(plain, metrics):
+            self._write(summary=summary)
+        self.log(metrics, months)
+
+    def close(self) -> None:
+        self._file.close()
 
 
 def run(config: RunConfig, scenario: Scenario, folder: Path, threads: int) -> dict[str, Any]:

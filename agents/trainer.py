@@ -11,18 +11,25 @@ from lee_gym import __version__
 from lee_gym.actions import ACTION_NAMES
 from lee_gym.envs.rewards import Reward
 from lee_gym.errors import InputError
+from lee_gym.evaluation.regret import RegretWatcher
+from lee_gym.evaluation.sampling import Design
+from lee_gym.evaluation.simulate import simulate
+from lee_gym.planning.bound import solve_bound
 from lee_gym.policies.agent import Agent, agent_parts
+from lee_gym.policies.base import Policy
 from lee_gym.policies.features import InputScaling
+from lee_gym.policies.rules import ConditionRule
 from lee_gym.policies.views import FeatureView
 from lee_gym.scenario import Scenario
 from lee_gym.simulation.lives import Lives
-from lee_gym.simulation.model import build_model
+from lee_gym.simulation.model import Model, build_model
+from lee_gym.simulation.records import total_cost
+from lee_gym.simulation.streams import VALIDATION_SEED
 
 from .config import RunConfig
 from .dqn import PrioritizedDQN
 from .network import Layers, chosen_precision
 from .training_env import TrainingEnv
-from .validation import validate
 
 _PIECE_UPDATES = 100  # well under a second of work
 
@@ -154,3 +161,18 @@ class Trainer:
         best = group("best/")
         self._selected_layers = tuple((best[f"{depth}.0"], best[f"{depth}.1"]) for depth in range(len(best) // 2))
         self.selected, self.seconds = dict(details["selected"]), float(details["seconds"])
+
+
+def validate(model: Model, agent: Policy, lifetimes: int, threads: int) -> dict[str, float]:
+    """Metrics by their TensorBoard names, on lives that neither training nor any report uses."""
+    design = Design(lifetimes, VALIDATION_SEED)
+    watcher = RegretWatcher(solve_bound(model, model.scenario.failure_penalty), 2, lifetimes)
+    totals = simulate(model, [agent, ConditionRule(0.3)], design, threads, watcher)
+    weights, currency = design.sample().weights, model.scenario.currency.lower()
+    cost, baseline = total_cost(totals) @ weights
+    return {
+        f"validation/cost_{currency}": float(cost),
+        "validation/cost_vs_ac-0.3": float(cost / baseline) if baseline else 1.0,
+        "validation/pof": float((totals["failures"][0] > 0) @ weights),
+        f"validation/regret_{currency}": float(watcher.totals[0] @ weights),
+    }

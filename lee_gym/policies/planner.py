@@ -15,17 +15,21 @@ from ..simulation.model import Model
 from ..simulation.records import calendar_month
 from .base import Findings
 from .belief import make_prior, new_beliefs, update_beliefs
-from .belief_space import (
+from .belief_values import (
     BLEND,
+    CHANCES,
     COLUMNS,
     SLICE_WEIGHTS,
     SLICES,
+    BeliefValues,
+    add_prospects,
     find_blends,
     place_exposure,
     slice_damage,
+    solve_beliefs,
+    value_actions,
     weather_variance,
 )
-from .belief_values import CHANCES, BeliefValues, add_prospects, solve_beliefs, value_actions
 
 _NEGLIGIBLE = 1e-6  # a chance; times the largest regret, this is a few pounds
 

@@ -9,8 +9,7 @@ from stable_baselines3.common.env_checker import check_env
 from stable_baselines3.common.vec_env import DummyVecEnv, VecNormalize
 
 from lee_agents.dqn import PrioritizedDQN
-from lee_agents.losses import LOSSES
-from lee_agents.network import QNetwork, chosen_precision
+from lee_agents.network import LOSSES, QNetwork, chosen_precision
 from lee_agents.trainer import Trainer
 from lee_gym import InputError, LEEBladeEnv, evaluate, load_scenario
 from lee_gym.simulation.statistics import monthly_statistics

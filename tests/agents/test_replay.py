@@ -5,8 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import stats
 
-from lee_agents.replay import PRIORITY_FLOOR, PrioritizedReplay
-from lee_agents.sum_tree import SumTree
+from lee_agents.replay import PRIORITY_FLOOR, PrioritizedReplay, SumTree
 
 
 def filled(steps, slots=4, envs=3, done_at=()):

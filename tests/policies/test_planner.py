@@ -7,7 +7,7 @@ from lee_gym.evaluation.regret import RegretWatcher
 from lee_gym.evaluation.sampling import Design
 from lee_gym.evaluation.simulate import simulate
 from lee_gym.planning.grid import rate_grid
-from lee_gym.policies import belief_space as space
+from lee_gym.policies import belief_values as space
 from lee_gym.policies.belief_values import solve_beliefs
 from lee_gym.simulation.model import build_model
 from lee_gym.simulation.statistics import monthly_statistics
