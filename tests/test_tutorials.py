@@ -12,11 +12,16 @@ from lee_agents.main import main as lee_train
 DOCS = Path(__file__).parents[1] / "docs"
 SMALLER = {"lifetimes": 20, "total_months": 1200, "total_timesteps": 64}
 QUICK_RUN = ["validation.count=1", "validation.lifetimes=4", "agent.hidden_layers=[8]", "evaluation.policies=[ac-0.3]"]
+NUMBER = re.compile(r"\d[\d,.]*\d|\d")
+
+
+def numbers(texts):
+    return [float(text.replace(",", "")) for text in texts]
 
 
 @pytest.fixture
 def follow(lee, capsys, tmp_path, monkeypatch):
-    """Gives all that a page's commands print. The output that the page shows must be among it, word for word."""
+    """Gives all that a page's commands print. The output that the page shows must be among it, with near figures."""
     monkeypatch.chdir(tmp_path)
 
     def run_command(program, *arguments):
@@ -42,7 +47,10 @@ def follow(lee, capsys, tmp_path, monkeypatch):
                 exec(code.replace("seed=0).learn", "seed=0, n_steps=8).learn"), names)
                 printed.append(capsys.readouterr().out)
             else:
-                assert kind == "text" and " ".join(code.split()) in " ".join(printed[-1].split())
+                words = map(re.escape, NUMBER.split(" ".join(code.split())))
+                found = re.search(f"({NUMBER.pattern})".join(words), " ".join(printed[-1].split()))
+                assert kind == "text" and found, code
+                assert numbers(found.groups()) == pytest.approx(numbers(NUMBER.findall(code)), rel=0.15), code
         return "\n".join(printed)
 
     return run

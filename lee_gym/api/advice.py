@@ -66,11 +66,11 @@ def advise(
             scenario's, which is `severity`.
         records_from: the month since which the log holds every repair. By default that of its first row.
         unlisted: whether a turbine with no row in an inspection round is `unknown` (the default) or `clean`.
-        learn_rate: learn the farm's erosion rate from the log, rather than keep the scenario's.
+        learn_rate: learn from the log, rather than keep the scenario's rate and habits.
         weather: files of the wind and rain that the site had, as for `read_weather`. In Python, also DataFrames.
         weather_keywords: how to read `weather`, as a dict of `WeatherKeywords`.
         agent: a network that advises in the planner's place, where it can: `cs1`, `cs2` or an agent's file.
-        update_scenario: a YAML file to write, with the scenario's coating fitted to the log.
+        update_scenario: a YAML file to write, with the scenario's coating and its farm's habits fitted to the log.
         **reading: how to read the logs; see `LogKeywords`.
 
     Returns:
@@ -116,7 +116,18 @@ def backtest(
 ) -> Result:  # fmt: skip
     """Forecast each later round of a log from the earlier ones, and score it, as `lee backtest` does.
 
-    The arguments are those of `advise`.
+    Args:
+        logs: one or more CSV or xlsx files of inspections and repairs. In Python, also DataFrames.
+        scenario: a shipped name or a YAML file, with the site and the erosion rate to start from.
+        as_of: the present month, such as `2026-09`. By default the current one.
+        out: an .html page, or a .csv or .xlsx table, to write.
+        scale: on which categories were rated, as for `advise`.
+        records_from: the month since which the log holds every repair. By default that of its first row.
+        unlisted: whether a turbine with no row in an inspection round is `unknown` (the default) or `clean`.
+        learn_rate: learn from the log, rather than keep the scenario's rate and habits.
+        weather: files of the wind and rain that the site had, as for `read_weather`.
+        weather_keywords: how to read `weather`, as a dict of `WeatherKeywords`.
+        **reading: how to read the logs; see `LogKeywords`.
 
     Returns:
         [These keys](backtest.md#the-json). Its tables are `rounds` and `reliability`, and its plot shows the latter.
@@ -132,7 +143,7 @@ def backtest(
         how = _how(files, settings, as_of, scale, records_from, unlisted, weather, weather_keywords, reading)
         check_document_output(out, *log_inputs(paths, how["options"]), *how["weather"], how["scale"], scenario)
         test, _, recorded = read_farm(paths, settings, learn_rate=learn_rate, **how)
-    summary = {"scenario": settings.name} | test.summary()
+    summary: dict[str, Any] = {"scenario": settings.name} | test.summary()
     if recorded:
         summary["assumptions"].append(recorded.assumption)
         summary["warnings"] += recorded.warnings

@@ -38,7 +38,7 @@ def evaluate(
     VaR is the 95th percentile of lifetime cost and CVaR the mean above it, as in Contreras and Kolios (2024).
 
     Args:
-        policies: [names](policies.md) such as `ac-X`, `tbr-N`, `sm-12`, `ac-best`, `tbr-best`, `planner` and `dqn-cs1`,
+        policies: [names](policies.md) such as `ac-X`, `tbr-N`, `ac-best`, `smooth-best`, `planner` and `dqn-cs1`,
             or agent files. In Python, also models with stable-baselines3's `predict`, or objects whose `act` maps
             (n, 5) observations to n actions; or a mapping from the names to show to any of those.
         scenario: `cs1`, `cs2`, another shipped name or a YAML file. In Python, also a mapping of fields, or the result

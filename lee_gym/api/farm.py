@@ -105,7 +105,7 @@ def plan_farm(
             scenario's, which is `severity`.
         records_from: the month since which the log holds every repair. By default that of its first row.
         unlisted: whether a turbine with no row in an inspection round is `unknown` (the default) or `clean`.
-        learn_rate: learn the farm's erosion rate from the log, rather than keep the scenario's.
+        learn_rate: learn from the log, rather than keep the scenario's rate and habits.
         seed: of the simulated seasons in which the plan is rehearsed.
         **reading: how to read the logs; see `LogKeywords`.
 

@@ -95,7 +95,7 @@ def blur(points: np.ndarray, centres: np.ndarray | float, variances: np.ndarray 
     return softmax(-np.minimum(scores, 40) / 2, axis=-1)
 
 
-class Growth:
+class GrowthTables:
     """The GROW tables of some waits, from the logarithm of each one's dose and the variance of that logarithm."""
 
     def __init__(

@@ -10,7 +10,7 @@ from ..jit import kernel
 from ..simulation.farm.model import FarmModel
 from ..simulation.statistics import monthly_statistics
 from ..units import BLADES
-from .chain import CELLS, NEW, REPAIRED, Growth, average, grow, see
+from .chain import CELLS, NEW, REPAIRED, GrowthTables, average, grow, see
 from .habits import Prior, rating_likelihoods, start_chances
 from .pooling import FINER, Deviations, Family, Pool, deviation_chances, log_medians, relative
 
@@ -108,7 +108,7 @@ class FarmBeliefs:
         dose = np.maximum(self._since[0, blades], 1e-9)
         waits = np.log(dose / self._life) + 1j * np.sqrt(np.log1p(self._since[1, blades] / dose**2))
         waits, kinds = np.unique((waits / _DOSE_STEP).round() * _DOSE_STEP, return_inverse=True)
-        growth = Growth(self._log_rates, waits.real, waits.imag**2, np.zeros(len(waits)), _NOISE)
+        growth = GrowthTables(self._log_rates, waits.real, waits.imag**2, np.zeros(len(waits)), _NOISE)
         logs = self._logs.reshape(len(self._states), -1)
         _update(blades, growth.tables, kinds, sights, self._values, self._states, self._moments, logs)
         self._since[:, blades] = 0

@@ -8,7 +8,7 @@ from scipy.optimize import minimize
 
 from ..inspections.words import INSPECTION
 from .chain import SEE
-from .paths import Paths, Site
+from .paths import Paths, SiteLog
 from .pooling import log_medians
 from .surfaces import steps_of_surfaces
 
@@ -17,7 +17,7 @@ _LEAST_CURVATURE = 0.4  # a long-tailed prior has none far from its centre
 _STEP = 0.005  # in scores
 
 
-class Fit(NamedTuple):
+class HabitFit(NamedTuple):
     scores: np.ndarray
     root: np.ndarray  # turns independent standard normal draws into the scores' deviations
     pull: np.ndarray  # on the logarithm of the median rate, of each score
@@ -29,7 +29,7 @@ class Fit(NamedTuple):
         return np.vstack([half, -half]) / np.sqrt((half**2).mean(axis=0)) @ self.root
 
 
-def _sample(site: Site) -> tuple[Paths, int]:
+def _sample(site: SiteLog) -> tuple[Paths, int]:
     """The turbines come in an order that depends on their names alone."""
     setting = site.setting
     surfaces = setting.packed.surfaces[site.surfaces]
@@ -48,10 +48,10 @@ def _sample(site: Site) -> tuple[Paths, int]:
         count = max(int(0.9 * count * _MOST_NODES / len(paths.tree)), 1)
 
 
-def fit_habits(site: Site) -> Fit:
+def fit_habits(site: SiteLog) -> HabitFit:
     size = site.prior.size
     if not site.learns:
-        return Fit(np.zeros(size), np.eye(size), np.zeros(size), 0)
+        return HabitFit(np.zeros(size), np.eye(size), np.zeros(size), 0)
     (paths, turbines), medians = _sample(site), log_medians(site.setting.log_rates)
 
     def loss(scores: np.ndarray) -> tuple[float, np.ndarray, float]:
@@ -67,4 +67,4 @@ def fit_habits(site: Site) -> Fit:
         _, moved_slope, moved_median = loss(best + _STEP * np.eye(size)[place])
         curvature[place], pull[place] = (moved_slope - slope) / _STEP, (moved_median - median) / _STEP
     values, vectors = np.linalg.eigh((curvature + curvature.T) / 2)
-    return Fit(best, vectors / np.sqrt(np.maximum(values, _LEAST_CURVATURE)) @ vectors.T, pull, turbines)
+    return HabitFit(best, vectors / np.sqrt(np.maximum(values, _LEAST_CURVATURE)) @ vectors.T, pull, turbines)

@@ -13,7 +13,7 @@ from ..inspections.visits import NONE
 from ..inspections.words import INSPECTION, REPAIR, RETROFIT, STOPPED
 from ..scenario import Scenario
 from . import chain
-from .chain import GROW, MEND, NEW, REPAIRED, ROOT, SEE, SHARE, START, Growth, Moves, Tree
+from .chain import GROW, MEND, NEW, REPAIRED, ROOT, SEE, SHARE, START, GrowthTables, Moves, Tree
 from .doses import Doses
 from .habits import (
     FREEDOM,
@@ -64,7 +64,7 @@ class Setting:
         return self.packed.surfaces["present"].cumsum() - 1
 
 
-class Site:
+class SiteLog:
     """Which habits a site's log can speak of, and their prior."""
 
     def __init__(self, setting: Setting, surfaces: np.ndarray) -> None:
@@ -147,7 +147,7 @@ FINDING = np.dtype(
 class Paths:
     """Of some of a site's surfaces. Nodes before and after each finding, and at the as-of month, can be followed."""
 
-    def __init__(self, site: Site, surfaces: np.ndarray, shared: int = SHARE) -> None:
+    def __init__(self, site: SiteLog, surfaces: np.ndarray, shared: int = SHARE) -> None:
         """``shared`` is the move for a row that three of these surfaces have in common."""
         self.site, self.setting, self.tree, self._shared = site, site.setting, Tree(), shared
         self._waits: dict[tuple[int, int, bool, int], int] = {}
@@ -299,10 +299,12 @@ class Paths:
             deviation_chances(log_rates, np.exp(habits.turbine_spread[:, 0]), finer=FINER),
         )
 
-    def moves(self, tables: Tables) -> tuple[Moves, Growth]:
+    def moves(self, tables: Tables) -> tuple[Moves, GrowthTables]:
         """Of the first draw."""
         years, _, _, doubts = self._waited()
-        growth = Growth(self.setting.log_rates, tables.log_doses[0], doubts, years, math.exp(tables.log_noise[0, 0]))
+        growth = GrowthTables(
+            self.setting.log_rates, tables.log_doses[0], doubts, years, math.exp(tables.log_noise[0, 0])
+        )
         start, mend, see = (np.ascontiguousarray(table[0], "f4") for table in tables[:3])
         return Moves(start, mend, growth.tables, see), growth
 

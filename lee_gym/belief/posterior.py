@@ -16,8 +16,8 @@ from ..terminal import progress_bar
 from .chain import CELLS, SHARE, WEAR, Moves, follow
 from .doses import Doses
 from .habits import EDGE_BLUR, Curves, Habits, mend_chances, misses, report_chances
-from .learning import Fit, fit_habits
-from .paths import Paths, Setting, Site, rate_shifts
+from .learning import HabitFit, fit_habits
+from .paths import Paths, Setting, SiteLog, rate_shifts
 from .pooling import relative
 from .surfaces import Surfaces
 
@@ -51,9 +51,9 @@ class Lines(NamedTuple):
 class LearnedSite:
     """A site's log under the most probable habits."""
 
-    def __init__(self, site: Site) -> None:
+    def __init__(self, site: SiteLog) -> None:
         self.site, self.paths = site, Paths(site, site.surfaces)
-        self.fit: Fit = fit_habits(site)
+        self.fit: HabitFit = fit_habits(site)
         self.habits, self._now = site.prior.habits(self.fit.scores), self.paths.now
         self.curves, self.spells = site.prior.curves(self.habits), self.paths.last_spells[self.paths.is_present]
         self.blades = site.setting.blade_of[self.paths.surfaces[self.paths.is_present]]
@@ -306,7 +306,7 @@ def form_beliefs(setting: Setting) -> Beliefs:
         for name, own in zip(
             names.tolist(), np.split(order, np.bincount(owners[surfaces["turbine"]]).cumsum()[:-1]), strict=True
         ):
-            sites[name] = site = LearnedSite(Site(setting, own))
+            sites[name] = site = LearnedSite(SiteLog(setting, own))
             site.judge(verdicts)
             components += site.components(drawn := site.draws(), sum(len(one.noise) for one in draws))
             draws.append(

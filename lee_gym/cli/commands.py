@@ -117,7 +117,7 @@ def callback_of(command: Command) -> Callable[..., None]:
         if command.plot and not as_json and os.access(".", os.W_OK):
             keywords.setdefault("plot", command.plot)
         if command.function == "fit_site":
-            site = Path(keywords["out"])
+            site = Path(str(keywords["out"]))
             keywords["plot"] = site.parent / (site.name.removesuffix(".safetensors") + ".png")
         with _printed_warnings() as printed:
             result = function(**keywords)

@@ -152,7 +152,7 @@ def account_of(log: InspectionLog) -> list[dict[str, Any]]:
                 "rows_left_out": dict(left_out),
             }
         )
-    nothing = {"lines": None, "columns": {}, "rows": {}, "rows_left_out": {}}
+    nothing: dict[str, Any] = {"lines": None, "columns": {}, "rows": {}, "rows_left_out": {}}
     return entries + [{"table": name, "not_read": why} | nothing for name, why in log.passed_over.items()]
 
 

@@ -5,6 +5,7 @@ import unicodedata
 from collections import Counter, defaultdict
 from difflib import get_close_matches
 from itertools import combinations
+from typing import Any
 
 import numpy as np
 
@@ -43,7 +44,7 @@ def name_turbines(log: InspectionLog) -> None:
     rows["turbine"] = [numbers[identity] for identity in identities]
 
     spelled, site_names = _spellings(log, "turbine_text", rows["turbine"]), _spellings(log, "site", site_keys)
-    named = site_names.keys() - {""}
+    named = {str(site) for site in site_names if site}
     log.sites = [site_names.get(min(named) if len(named) == 1 else site, "") for site, _ in numbers]
     log.names = [f"{site} {spelled[at]}".strip() if shared.any() else spelled[at] for at, site in enumerate(log.sites)]
     has_sites = np.array(["site" in table for table in log.tables])[rows["file"]]
@@ -86,7 +87,7 @@ def _warn_of_near_names(log: InspectionLog, identities: list[tuple[str, str]]) -
     columns = rows["turbine"], rows["file"], rows["day"].astype("M8[Y]").astype(np.int64)
     for turbine, file, year in set(zip(*(column.tolist() for column in columns), strict=True)):
         years[turbine].add((file, year))
-    alike, files = defaultdict(list), defaultdict(set)
+    alike, files = defaultdict(list), defaultdict[Any, set](set)
     for turbine, (site, key) in enumerate(identities):
         letters = re.sub(r"[\d ]", "", key)
         alike[site, *(re.findall(r"\d+", key) or [key])].append((letters, turbine))
@@ -94,12 +95,12 @@ def _warn_of_near_names(log: InspectionLog, identities: list[tuple[str, str]]) -
     for (one, first), (other, second) in (pair for group in alike.values() for pair in combinations(group, 2)):
         if not years[first] & years[second] and (one in other or other in one or not files[one] & files[other]):
             near.append(f"{shown(log.names[first])} and {shown(log.names[second])}")
-    visits = defaultdict(set)
-    for turbine, site in enumerate(log.sites):
-        visits[site] |= {(identities[turbine][1], when) for when in years[turbine]}
-    for one, other in combinations(sorted(visits.keys() - {""}), 2):
-        if not visits[one] & visits[other] and _is_slip(name_key(one), name_key(other)):
-            near.append(f"{shown(one)} and {shown(other)}")
+    visits: dict[str, set] = defaultdict(set)
+    for turbine, name in enumerate(log.sites):
+        visits[name] |= {(identities[turbine][1], when) for when in years[turbine]}
+    for name, twin in combinations(sorted(visits.keys() - {""}), 2):
+        if not visits[name] & visits[twin] and _is_slip(name_key(name), name_key(twin)):
+            near.append(f"{shown(name)} and {shown(twin)}")
     if near:
         log.warnings.append(f"these names stay apart; if they are one, spell them alike: {some(near)}")
     for file, table in enumerate(log.tables):

@@ -7,7 +7,7 @@ import numpy as np
 from scipy.special import ndtri
 
 from ..belief.habits import EDGE_BLUR, FREEDOM, TYPICAL_DAMAGE, Habits, misses
-from ..belief.paths import LEAST_FINDINGS, MEDIAN_SCALE, Site
+from ..belief.paths import LEAST_FINDINGS, MEDIAN_SCALE, SiteLog
 from ..belief.pooling import log_medians
 from ..belief.posterior import INTERVAL, Beliefs, LearnedSite
 from ..belief.surfaces import ORIGINAL, steps_of_surfaces
@@ -33,7 +33,7 @@ _TOPICS = {
 }
 
 
-def _quantities(site: Site, habits: Habits, log_median: np.ndarray) -> dict[str, Any]:
+def _quantities(site: SiteLog, habits: Habits, log_median: np.ndarray) -> dict[str, Any]:
     """Draws of each, as a column, or a dictionary of such."""
     setting, curves, median = site.setting, site.prior.curves(habits), np.exp(log_median)[:, None]
     scenario, levels = setting.scenario, setting.history.scale.levels
@@ -193,7 +193,7 @@ def fit_scenario(beliefs: Beliefs, planning: Planning) -> ScenarioFit:
         raise InputError("--update-scenario: the log holds no finding to fit a coating to")
     if not planning.central_rate > 0:
         raise InputError(f"--update-scenario: no coating erodes in {scenario.name}; check its exposure_factor and site")
-    learned = LearnedSite(Site(replace(beliefs.setting, median_scale=100), np.arange(len(surfaces))))
+    learned = LearnedSite(SiteLog(replace(beliefs.setting, median_scale=100), np.arange(len(surfaces))))
     figures = learned_figures(learned)
     doubt = np.log(figures["rate"]["high"] / max(figures["rate"]["low"], 1e-9)) / np.ptp(ndtri(INTERVAL))
     if doubt > _VAGUEST_LOG_SD:

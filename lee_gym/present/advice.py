@@ -89,7 +89,7 @@ def advice_document(advice: Row, records: BladeRecords) -> Document:
         _scale(advice["scale"]) if advice["scale"] else "",
         describe_fit(advice["coating_fit"]) if "coating_fit" in advice else "",
         Detail(lambda: [
-            Note(f"From {', '.join(records.logs)}. The advice has been checked on simulated farms only."),
+            Note(f"From {', '.join(records.logs)}. The method has not been tried on real blades."),
             Note("Checked by, and date", "signature"),
         ]),
     ]  # fmt: skip
@@ -215,7 +215,7 @@ def _side_by_side(advice: Row) -> list[Row]:
     for found in advice["other_damage"]:
         parts = (found[key] for key in ("type", "category", "blade", "date", "status"))
         others[found["turbine"]].append(", ".join(filter(None, parts)))
-    slowing = next((one["slowing"] for one in advice["turbines"] if one["slowing"]), {})
+    slowing: Row = next((one["slowing"] for one in advice["turbines"] if one["slowing"]), {})
     for one in advice["turbines"]:
         row = {key: one[key] for key in (*_RELEASED_COLUMNS, *one) if key not in ("blades", "slowing")}
         row |= {"slowing": one["slowing"] or dict.fromkeys(slowing), "currency": advice["currency"]}
@@ -322,10 +322,8 @@ def _chart(steps: Sequence[Seen], first: int, as_of: int, forecast: np.ndarray, 
     for is_work in (True, False):
         labelled = np.inf  # where labels would run into each other, the latest keeps its own
         for step in (step for step in steps[::-1] if step.month >= first and (step.event >= REPAIR) == is_work):
-            x, top, bottom = (
-                across(min(step.month, as_of)),
-                *((_TOP, _BOTTOM) if is_work else (up(step.high), up(step.low))),
-            )
+            x = across(min(step.month, as_of))
+            top, bottom = (_TOP, _BOTTOM) if is_work else (up(step.high), up(step.low))
             kind = "work" if is_work else "found doubted" if step.broke or step.contradicted else "found"
             parts.append(f'<path class="{kind}" d="M{x} {top}V{bottom}"/>')
             if labelled - x >= _LABEL_GAP * (1 + is_work):

@@ -64,7 +64,7 @@ def coating_document(
         coating_basis(result),
         "ln H on ln v predicts life at a given speed, and gives the shorter life below the tested speeds.",
     ]
-    data = {
+    data: Row = {
         "fits": [{"response": name, **own} for name, own in figures.items()],
         "tests": rows_of(dict(zip(tests._fields, tests[:3], strict=False))),
     }

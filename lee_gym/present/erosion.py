@@ -19,7 +19,7 @@ def forecast_document(result: Row, forecast: Forecast, title: str) -> Document:
         return f"{years:.1f}" if math.isfinite(years) else f"> {scenario.life_months / 12:.3g}"
 
     scenario, causes = forecast.scenario, "weather and coating" if forecast.coating_uncertainty else "weather"
-    low, median, high = map(span, forecast.tip_onset_years)
+    low, median, high = (span(float(years)) for years in forecast.tip_onset_years)
     endpoint = {"failure": "failure", "incubation": "the first visible erosion"}[scenario.coating.endpoint]
     stations = zip(forecast.station_radii_m, forecast.failed_share, *forecast.failure_years, strict=True)
     failures = [[f"{radius:.1f}", *map(span, years), f"{100 * share:.0f} %"] for radius, share, *years in stations]

@@ -21,7 +21,7 @@ _PRINTED = 30  # turbines
 
 def log_summary(log: InspectionLog, findings: np.ndarray, blades: Blades) -> dict[str, Any]:
     """What ``lee log read --json`` prints."""
-    rows, own = [], defaultdict(list)
+    rows, own = [], defaultdict[int, list](list)
     for row, finding, mask in zip(log.rows, findings, blades.masks, strict=True):
         names, is_graded = blades.names[row["turbine"]], not np.isnan(finding["low"])
         entry = {

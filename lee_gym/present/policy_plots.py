@@ -374,7 +374,8 @@ def time_between_repairs(looks: Sequence[Look], traces: Traces) -> Figure:
     return figure
 
 
-def damage_band(look: Look, low: np.ndarray, median: np.ndarray, high: np.ndarray, top: float) -> Figure:
+def damage_band(look: Look, band: np.ndarray, top: float) -> Figure:
+    low, median, high = band
     figure, axes = panel(_AGE_LABEL, _DAMAGE_LABEL, _SMALL_INCHES)
     years = np.arange(len(median)) / 12
     axes.fill_between(years, low, high, color=look.colour, alpha=0.3, linewidth=0)

@@ -40,7 +40,7 @@ class Simulated(NamedTuple):
 
 def report_document(summary: Row, lives: Simulated) -> Document:
     looks, plain = policy_looks(summary, lives.max_pof), comparison_document(summary, lives.max_pof, bool(lives.traces))
-    opening = [
+    opening: list[Block] = [
         lead(looks, lives.totals, lives.sample, summary["currency"]),
         Note(choice(summary, looks, lives.max_pof), "callout"),
     ]
@@ -204,7 +204,7 @@ def _over_the_life(summary: Row, looks: Sequence[Look], lives: Simulated, traces
     maps, top = traces.action_map(), max(1.03 * bands.max(), 0.1)
     yield Heading("Estimated damage over the life")
     yield Note("The line is the median life, and the band holds the lives from the 10th to the 90th percentile.")
-    yield Plots([Plot(one.named, partial(plots.damage_band, one, *bands[one.index], top)) for one in looks], small=True)
+    yield Plots([Plot(one.named, partial(plots.damage_band, one, bands[one.index], top)) for one in looks], small=True)
     yield Heading("What each policy does")
     yield Note(
         "The choices made in the simulation, by estimated damage and calendar month. Grey is where the policy never "

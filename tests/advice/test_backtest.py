@@ -161,7 +161,7 @@ def test_rounds(backtest_of):
 
     spring = [(at, 7 * at) for at in range(12)]
     assert months(visits([*spring, *((at, day + 365) for at, day in spring)])) == ["2021-04", "2022-04"]
-    assert months(visits([(0, -130), *spring])) == ["2020-11", "2021-04"]
+    assert months(visits([(0, -130), *spring])) == ["2021-04"]  # a visit to one blade is no round
     assert months(visits((at, 91 * (at // 12)) for at in range(24))) == ["2021-04", "2021-07"]
     rolling = visits((at, 30 * at) for at in range(48))
     assert 8 <= len(rolling.rounds()) <= 12 and rolling.summary()["overall"]["findings"] == 36

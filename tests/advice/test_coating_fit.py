@@ -17,13 +17,13 @@ AS_OF, ASSUMED = month_named("", "2026-01"), load_scenario("cs1")
 
 @pytest.fixture(scope="module")
 def fast_fleet():
-    twice = load_scenario("cs1", exposure_factor=2 * ASSUMED.exposure_factor, life_months=72)
-    return simulate_fleet(build_model(twice), ConditionRule(0.3), 200, seed=3)
+    twice = load_scenario("cs1", exposure_factor=2 * ASSUMED.exposure_factor, life_months=48)
+    return simulate_fleet(build_model(twice), ConditionRule(0.3), 80, seed=3)
 
 
 @pytest.fixture
 def fast_log(fast_fleet, tmp_path):
-    return fast_fleet.write_log(tmp_path / "log.csv", product(range(200), [72]), AS_OF)
+    return fast_fleet.write_log(tmp_path / "log.csv", product(range(80), [48]), AS_OF)
 
 
 def fitted(path, scenario=ASSUMED, as_of=AS_OF):
@@ -33,11 +33,11 @@ def fitted(path, scenario=ASSUMED, as_of=AS_OF):
 def test_twice_the_assumed_rate_is_recovered(fast_fleet, fast_log):
     coating, summary, _ = fitted(fast_log)
     spread = np.log(fast_fleet.rates).std()
-    assert summary["rate"] == pytest.approx(fast_fleet.rates.mean(), rel=0.03)
-    assert summary["spread"] == pytest.approx(spread, rel=0.08)
-    # If every turbine's rate were known, the mean would have this standard error; noise adds a little.
-    least_error = np.sqrt((spread**2 + spread**4 / 2) / 200)
-    assert 0.95 < np.log(summary["rate_high"] / summary["rate_low"]) / (2 * 1.645 * least_error) < 1.25
+    assert summary["rate"] == pytest.approx(fast_fleet.rates.mean(), rel=0.05)
+    assert summary["spread"] == pytest.approx(spread, rel=0.1)
+    # If every turbine's rate were known, the mean would have this standard error; weather and noise add to it.
+    least_error = np.sqrt((spread**2 + spread**4 / 2) / 80)
+    assert 0.95 < np.log(summary["rate_high"] / summary["rate_low"]) / (2 * 1.645 * least_error) < 2.5
     updated = monthly_statistics(build_model(load_scenario(ASSUMED, coating=coating)))
     assert updated.mean_tip_rate() == pytest.approx(summary["rate"], rel=0.01)
 

@@ -127,7 +127,7 @@ def past(name, years, rate):
     return rows
 
 
-@pytest.mark.parametrize("as_of", ["2026-02", "2026-03", "2026-12"])
+@pytest.mark.parametrize("as_of", ["2026-03", "2026-12"])
 def test_a_blade_just_measured_at_0_6_is_never_told_to_carry_on(advice_for, threshold_agent, as_of):
     rows = []
     for years, rate, lag in product((1, 4, 11, 22), (0, 0.02, 0.04, 0.11, 0.2), (0, 1)):

@@ -41,7 +41,12 @@ def test_own_prices_are_not_called_the_papers(advised):
 def test_init_writes_a_short_file_that_loads_and_is_never_overwritten(lee, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     assert lee("scenario", "init").code == 0 and len((tmp_path / "scenario.yaml").read_text().splitlines()) <= 30
-    assert differing_fields(load_scenario("scenario.yaml"), load_scenario("cs1")) == ["forced_inspection_months"]
+    own, paper = load_scenario("scenario.yaml"), load_scenario("cs1")
+    assert differing_fields(own, paper) == ["jobs", "missions", "forced_inspection_months"]  # its jobs serve a farm too
+    assert (own.missions.execution, own.missions.model_dump()) == (
+        paper.missions.execution,
+        paper.missions.model_dump(),
+    )
     assert "may hold your figures" in lee("scenario", "init").err
     assert "needs --exchange-rate-per-gbp" in lee("scenario", "init", "kr.yaml", "--currency", "dkk").err
     lee("scenario", "init", "kr.yaml", "--currency", "dkk", "--exchange-rate-per-gbp", 8.5)

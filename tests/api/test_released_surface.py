@@ -4,6 +4,7 @@ Run as a script in a release's environment, this prints that release's list for 
 """
 
 import inspect
+import re
 from functools import reduce
 from importlib import import_module
 from pathlib import Path
@@ -17,6 +18,7 @@ import lee_gym
 from lee_agents.config import Recipe, RunConfig
 from lee_gym import cli
 from lee_gym.api.inputs import LogKeywords, WeatherKeywords
+from lee_gym.cli.commands import COMMANDS
 from lee_gym.files.stored import DATA
 
 STORED = sorted((Path(__file__).parents[1] / "stored").glob("surface-*.txt"))
@@ -69,7 +71,8 @@ def fields(value, path):
 
 def surface():
     yield from names()
-    yield from flags(typer.main.get_command(cli._build(cli._SUBCOMMANDS)))
+    for words in (*COMMANDS, "scenario init", "examples"):
+        yield from flags(typer.main.get_command(cli.build_app(words.split())))
     yield from (f"lee-train {name}" for name in RunConfig.model_fields)
     yield from (f"lee-train agent.{name}" for name in Recipe.model_fields)
     yield from (f"shipped {path.parent.name}/{path.stem}" for path in sorted(DATA.glob("*/*")))
@@ -78,6 +81,9 @@ def surface():
 @pytest.mark.parametrize("stored", STORED, ids=lambda path: path.stem)
 def test_all_that_a_release_offered_is_still_there(stored):
     released = stored.read_text(encoding="utf-8").splitlines()
+    # These defaults now come from the scenario's `logs` section, which has the released ones unless a user sets them.
+    assert (lee_gym.load_scenario().logs.scale, lee_gym.load_scenario().logs.unlisted) == ("severity", "unknown")
+    released = [re.sub(r"((?:scale|unlisted) ?= ?)(severity|unknown)", r"\1None", line) for line in released]
     assert sorted({line for line in released if not line.startswith("scenario.")} - set(surface())) == []
     scenario = lee_gym.load_scenario("north-sea", slowing={})
     for line in (line for line in released if line.startswith("scenario.")):

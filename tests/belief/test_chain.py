@@ -6,7 +6,21 @@ import numpy as np
 import pytest
 from scipy.stats import gamma
 
-from lee_gym.belief.chain import CELLS, GROW, MEND, NEW, REPAIRED, ROOT, SEE, START, WEAR, Growth, Moves, Tree, follow
+from lee_gym.belief.chain import (
+    CELLS,
+    GROW,
+    MEND,
+    NEW,
+    REPAIRED,
+    ROOT,
+    SEE,
+    START,
+    WEAR,
+    GrowthTables,
+    Moves,
+    Tree,
+    follow,
+)
 from lee_gym.belief.pooling import FINER, Deviations, Family, Pool
 
 
@@ -54,7 +68,7 @@ def test_a_tree_of_paths_equals_a_product_of_matrices_for_each():
 
 def test_wear_grows_as_a_gamma_process():
     log_rates, noise = np.linspace(-4, 0, 81), np.exp(-4.2)
-    steps = Growth(log_rates, np.log([2.0]), np.zeros(1), np.zeros(1), noise).tables[0]
+    steps = GrowthTables(log_rates, np.log([2.0]), np.zeros(1), np.zeros(1), noise).tables[0]
     for rate in (20, 30, 40):
         mean = 2 * np.exp(log_rates[rate])
         expected = gamma.cdf(WEAR[:-1] + 0.5 / CELLS, mean / noise, scale=noise)

@@ -31,6 +31,8 @@ USUAL = {
     "evaluate": ("ac-0.3", "--scenario short.yaml --lifetimes 2"),
     "recommend": (None, "--months-since-repair 9 --months-left 120 --damage 0.28 --month 9 --rate 0.35"),
     "advise": ("log.csv", "--scenario short.yaml --as-of 2026-01"),
+    "backtest": ("log.csv", "--scenario short.yaml --as-of 2026-01"),
+    "log read": ("log.csv", ""),
     "farm compare": ("yearly-3", "--scenario farm.yaml --lifetimes 2"),
     "farm plan": ("log.csv", "--scenario farm.yaml --as-of 2026-01"),
     "report": ("ac-0.3", "--scenario short.yaml --lifetimes 2"),
@@ -138,7 +140,7 @@ def test_an_impossible_number_is_refused_by_name(refusal, command, parameter):
 
 @every("text")
 def test_meaningless_text_is_refused_by_name(refusal, command, parameter):
-    if parameter.name != "source":  # a credit may say anything
+    if parameter.name not in ("source", "ignore_columns"):  # a credit may say anything, and no column need be there
         for value in ("nan", "-1e9", "9" * 5000):
             assert parameter.opts[0].removeprefix("--") in refusal(command, parameter, value), value
 

@@ -62,7 +62,7 @@ def whole_periods(seconds: np.ndarray, mm: np.ndarray, step_s: int, asked_s: int
         ends = np.flatnonzero(is_whole)
         following = mm[ends[np.searchsorted(ends, np.arange(len(mm))).clip(max=len(ends) - 1)]]
         is_within = (mm <= following)[~is_whole & (mm > 0)]
-        is_routine = len(ends) > 0.8 * len(np.unique((seconds - seconds[ends[0]] - 1) // period_s))
+        is_routine = len(ends) >= 0.8 * len(np.unique((seconds - seconds[ends[0]] - 1) // period_s))
         if is_routine and (asked_s or (len(is_within) > 2 and is_within.mean() >= 0.95)):
             return is_whole, period_s
     return np.ones(len(mm), bool), step_s

@@ -59,7 +59,7 @@ _DAY_AND_MONTH = re.compile(r"(?<![-/.\d])\d\d?[-/.] ?\d\d?[-/.] ?\d\d|^\d\d? \d
 _DAY_OF_YEAR = ("doy", "dayofyear", "julianday", "jday", "yday")
 _ENDS_INTERVAL = re.compile(  # but "End of period: 2024-12-31" only says when the record ends
     r"(?:(?:stamps?|stempel)\b.{0,30}\b(?:ei?nde?|right)\b|end of (?:the |each )?(?:averag|time ?st|hour)"
-    r"|(?:period|interval+|hour)[ _-]?end|\b(?:ei?nde?|fine?|final) (?:of|van|d[aeou])\D{1,8}(?:p.r.od|interv)"
+    r"|(?:period|interval+|hour)[ _-]?end|\b(?:ei?nde?|fine?|final) (?:of|van|d.[lrs]*)\b\D{1,8}(?:p.r.od|interv)"
     r"|(?:averages?|means?) \w+ the (?:preceding|previous) )(?![a-z]*(?<! )\W+\d)",
     re.IGNORECASE,
 )
