@@ -8,6 +8,7 @@ import os
 import subprocess
 import sys
 import tempfile
+import time
 from itertools import pairwise
 from pathlib import Path
 
@@ -208,20 +209,23 @@ def recovery(path, fleets=20, turbines=50, months=96):
 
 
 def speed(path):
-    random = np.random.default_rng(SEED)
+    """In turn with the `lee` that LEE_BESIDE names, such as an earlier release's."""
+    random, own = np.random.default_rng(SEED), Path(sys.executable).with_name("lee")
     doses = climate(JANUARY - 144, JANUARY, random)
-    for turbines, years in ((10_000, 10), (2500, 3), (10_000, 3), (20_000, 3)):
+    for turbines, years, months in ((200, 10, 1), (200, 10, 12), (10_000, 3, 12)):
         farm = FarmHabits(turbines, recorded_months=12 * years).simulate(doses, JANUARY, random)
         # Each calendar month of commissioning needs a plan of its own, so all twelve are the slowest case.
         starts = [
-            (*row[:2], month_text(JANUARY - 144 - at % 12), *row[3:]) for at, row in enumerate(farm.rows[:turbines])
+            (*row[:2], month_text(JANUARY - 144 - at % months), *row[3:]) for at, row in enumerate(farm.rows[:turbines])
         ]
         farm._replace(rows=starts + farm.rows[turbines:]).write_log(path)
-        command = [Path(sys.executable).with_name("lee"), "advise", path, "--as-of", month_text(JANUARY), "--json"]
-        _, status, usage = os.wait4(subprocess.Popen(command, stdout=subprocess.DEVNULL).pid, 0)
-        assert status == 0
-        seconds, gigabytes = usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 2**20
-        print(f"{turbines} turbines, {len(farm.rows)} rows: {seconds:.1f} CPU s, {gigabytes:.2f} GB", flush=True)
+        runs = [(lee, "advise") for lee in (own, os.environ.get("LEE_BESIDE")) if lee]
+        for lee, job in 2 * runs + [(own, "backtest")] * (turbines == 200):
+            command, started = [lee, job, path, "--as-of", month_text(JANUARY), "--json"], time.perf_counter()
+            _, status, usage = os.wait4(subprocess.Popen(command, stdout=subprocess.DEVNULL).pid, 0)
+            assert status == 0
+            print(f"{lee} {job}, {turbines} turbines begun in {months} month(s), {len(farm.rows)} rows:", end=" ")
+            print(f"{time.perf_counter() - started:.1f} s, {usage.ru_maxrss / 2**20:.2f} GB", flush=True)
 
 
 if __name__ == "__main__":

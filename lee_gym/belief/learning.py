@@ -1,7 +1,7 @@
 """Learn a site's habits: the mode of their posterior, and a normal distribution about it (Laplace's approximation)."""
 
 import zlib
-from typing import NamedTuple
+from functools import cached_property
 
 import numpy as np
 from scipy.optimize import minimize
@@ -17,19 +17,7 @@ _LEAST_CURVATURE = 0.4  # a long-tailed prior has none far from its centre
 _STEP = 0.005  # in scores
 
 
-class HabitFit(NamedTuple):
-    scores: np.ndarray
-    root: np.ndarray  # turns independent standard normal draws into the scores' deviations
-    pull: np.ndarray  # on the logarithm of the median rate, of each score
-    turbines: int  # from which it was learned
-
-    def deviations(self, count: int) -> np.ndarray:
-        """So many draws, in opposite pairs. They are the same every time."""
-        half = np.random.default_rng(0).normal(size=(count // 2, len(self.scores)))
-        return np.vstack([half, -half]) / np.sqrt((half**2).mean(axis=0)) @ self.root
-
-
-def _sample(site: SiteLog) -> tuple[Paths, int]:
+def _sample(site: SiteLog) -> Paths:
     """The turbines come in an order that depends on their names alone."""
     setting = site.setting
     surfaces = setting.packed.surfaces[site.surfaces]
@@ -44,27 +32,41 @@ def _sample(site: SiteLog) -> tuple[Paths, int]:
     while True:
         paths = Paths(site, site.surfaces[kept & np.isin(surfaces["turbine"], turbines[:count])], SEE)
         if len(paths.tree) <= _MOST_NODES or count == 1:
-            return paths, count
+            return paths
         count = max(int(0.9 * count * _MOST_NODES / len(paths.tree)), 1)
 
 
-def fit_habits(site: SiteLog) -> HabitFit:
-    size = site.prior.size
-    if not site.learns:
-        return HabitFit(np.zeros(size), np.eye(size), np.zeros(size), 0)
-    (paths, turbines), medians = _sample(site), log_medians(site.setting.log_rates)
+class HabitFit:
+    """Call it with one BLAS thread: its matrices are small, and more threads double the time."""
 
-    def loss(scores: np.ndarray) -> tuple[float, np.ndarray, float]:
-        (fit, slope, chances), (prior, pull) = paths.log_likelihood(scores), site.prior.log_density(scores)
-        return -fit - prior, -slope - pull, chances @ medians
+    def __init__(self, site: SiteLog) -> None:
+        self._site, self.scores = site, np.zeros(site.prior.size)
+        if site.learns:
+            self._paths, options = _sample(site), {"maxcor": 60, "gtol": 0.05, "ftol": 1e-7, "maxfun": 200}
+            bounds = [(-12, 12)] * len(self.scores)
+            found = minimize(lambda at: self._loss(at)[:2], self.scores, jac=True, bounds=bounds, options=options)
+            self.scores = found.x
 
-    options = {"maxcor": 60, "gtol": 0.05, "ftol": 1e-7, "maxfun": 200}
-    bounds = [(-12, 12)] * size
-    best = minimize(lambda scores: loss(scores)[:2], np.zeros(size), jac=True, bounds=bounds, options=options).x
-    _, slope, median = loss(best)
-    curvature, pull = np.eye(size), np.zeros(size)
-    for place in np.flatnonzero(best):  # the log cannot speak of the others
-        _, moved_slope, moved_median = loss(best + _STEP * np.eye(size)[place])
-        curvature[place], pull[place] = (moved_slope - slope) / _STEP, (moved_median - median) / _STEP
-    values, vectors = np.linalg.eigh((curvature + curvature.T) / 2)
-    return HabitFit(best, vectors / np.sqrt(np.maximum(values, _LEAST_CURVATURE)) @ vectors.T, pull, turbines)
+    def _loss(self, scores: np.ndarray) -> tuple[float, np.ndarray, float]:
+        """With its gradient, and the logarithm of the median rate."""
+        (fit, slope, chances), (prior, pull) = self._paths.log_likelihood(scores), self._site.prior.log_density(scores)
+        return -fit - prior, -slope - pull, chances @ log_medians(self._site.setting.log_rates)
+
+    @cached_property
+    def _doubt(self) -> tuple[np.ndarray, np.ndarray]:
+        """The root of the scores' covariance, and each one's pull on the median."""
+        curvature, pull = np.eye(len(self.scores)), np.zeros(len(self.scores))
+        if not self._site.learns:
+            return curvature, pull
+        _, slope, median = self._loss(self.scores)
+        for place in np.flatnonzero(self.scores):  # the log cannot speak of the others
+            _, moved_slope, moved_median = self._loss(self.scores + _STEP * np.eye(len(pull))[place])
+            curvature[place], pull[place] = (moved_slope - slope) / _STEP, (moved_median - median) / _STEP
+        values, vectors = np.linalg.eigh((curvature + curvature.T) / 2)
+        return vectors / np.sqrt(np.maximum(values, _LEAST_CURVATURE)) @ vectors.T, pull
+
+    def draws(self, count: int) -> tuple[np.ndarray, np.ndarray]:
+        """So many scores, in opposite pairs and the same every time, and what each adds to the median's logarithm."""
+        half, (root, pull) = np.random.default_rng(0).normal(size=(count // 2, len(self.scores))), self._doubt
+        deviations = np.vstack([half, -half]) / np.sqrt((half**2).mean(axis=0)) @ root
+        return self.scores + deviations, deviations @ pull

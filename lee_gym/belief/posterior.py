@@ -16,7 +16,7 @@ from ..terminal import progress_bar
 from .chain import CELLS, SHARE, WEAR, Moves, follow
 from .doses import Doses
 from .habits import EDGE_BLUR, Curves, Habits, mend_chances, misses, report_chances
-from .learning import HabitFit, fit_habits
+from .learning import HabitFit
 from .paths import Paths, Setting, SiteLog, rate_shifts
 from .pooling import relative
 from .surfaces import Surfaces
@@ -33,7 +33,7 @@ _COMPONENT = np.dtype(
     ]
 )
 
-_DRAWS, _DRAWN_SURFACES = 16, 2000  # a site with more surfaces knows its habits well, and takes their mode alone
+_DRAWS, _MANY_FINDINGS = 16, 3000  # a site with more knows its habits well, and takes their mode alone
 _NEGLIGIBLE, _SURPRISING = 1e-4, 0.015
 _IN_CELL = 1 / CELLS / math.sqrt(12)  # the deviation of wear within its cell
 _CHUNK, _BISECTIONS = 2000, 11
@@ -53,7 +53,7 @@ class LearnedSite:
 
     def __init__(self, site: SiteLog) -> None:
         self.site, self.paths = site, Paths(site, site.surfaces)
-        self.fit: HabitFit = fit_habits(site)
+        self.fit = HabitFit(site)
         self.habits, self._now = site.prior.habits(self.fit.scores), self.paths.now
         self.curves, self.spells = site.prior.curves(self.habits), self.paths.last_spells[self.paths.is_present]
         self.blades = site.setting.blade_of[self.paths.surfaces[self.paths.is_present]]
@@ -100,8 +100,8 @@ class LearnedSite:
             verdicts["broke"][own["step"]] = has_past & (chance < _SURPRISING)
 
     def draws(self) -> Habits:
-        is_doubtful = self.site.learns and len(self.site.surfaces) <= _DRAWN_SURFACES
-        return self.site.prior.habits(self.fit.scores + self.fit.deviations(_DRAWS)) if is_doubtful else self.habits
+        is_doubtful = self.site.learns and max(self.site.findings, len(self.site.surfaces)) <= _MANY_FINDINGS
+        return self.site.prior.habits(self.fit.draws(_DRAWS)[0]) if is_doubtful else self.habits
 
     def components(self, draws: Habits, first_draw: int) -> Iterator[np.ndarray]:
         paths, log_rates, lives = self.paths, self.site.setting.log_rates, self.site.prior.curves(draws).life[:, 0]
@@ -294,7 +294,7 @@ def _interval(above: Callable[[np.ndarray], np.ndarray], count: int, low: float,
         yield bound
 
 
-def form_beliefs(setting: Setting) -> Beliefs:
+def form_beliefs(setting: Setting, progress: bool = False) -> Beliefs:
     """Sites share nothing."""
     surfaces, steps = setting.packed
     names, owners = np.unique([turbine.site for turbine in setting.history.turbines], return_inverse=True)
@@ -302,7 +302,7 @@ def form_beliefs(setting: Setting) -> Beliefs:
     verdicts = np.zeros(len(steps), VERDICT)
     verdicts["before"] = verdicts["after"] = (steps["low"] + steps["high"]) / 2
     sites, draws, components = {}, list[Habits](), list[np.ndarray]()
-    with progress_bar("Learning from the log", len(surfaces)) as advance:
+    with progress_bar("Learning from the log", len(surfaces), progress) as advance:
         for name, own in zip(
             names.tolist(), np.split(order, np.bincount(owners[surfaces["turbine"]]).cumsum()[:-1]), strict=True
         ):

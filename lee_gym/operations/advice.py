@@ -1,12 +1,14 @@
 """Advice for every turbine of a log, most urgent first. docs/advice.md describes the result."""
 
 from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
 from typing import Any
 
 import numpy as np
+from threadpoolctl import threadpool_limits
 
 from ..belief.doses import RecordedWeather, monthly_doses
 from ..belief.paths import MEDIAN_SCALE, Setting
@@ -42,7 +44,8 @@ class Advice:
 
     def fitted_scenario(self) -> ScenarioFit:
         """The coating and the habits that explain the log, for ``--update-scenario``."""
-        return fit_scenario(self.beliefs, self.planning)
+        with threadpool_limits(1):
+            return fit_scenario(self.beliefs, self.planning)
 
 
 def month_named(flag: str, text: str, date_order: str | None = None) -> int:
@@ -56,11 +59,13 @@ def believe(
     planning: Planning,
     recorded: RecordedWeather | None = None,
     learn: bool = True,
+    progress: bool = False,
 ) -> Beliefs:
     oldest = min(turbine.commissioned for turbine in history.turbines)
     doses = monthly_doses(planning.statistics, oldest, history.as_of + scenario.life_months + FORECAST_MONTHS, recorded)
     packed, log_rates = pack_surfaces(history, scenario), np.log(planning.rates)
-    return form_beliefs(Setting(history, packed, scenario, log_rates, doses, planning.assumed, MEDIAN_SCALE * learn))
+    setting = Setting(history, packed, scenario, log_rates, doses, planning.assumed, MEDIAN_SCALE * learn)
+    return form_beliefs(setting, progress)
 
 
 def read_farm(
@@ -92,15 +97,13 @@ def form_advice(
     logs: LogFiles, scenario: Scenario, *, learn_rate: bool = True, agent: Agent | None = None, **reading: Any
 ) -> Advice:
     test, planning, recorded = read_farm(logs, scenario, learn_rate=learn_rate, **reading)
-    history, tested = test.history, test.latest()
-    beliefs = believe(history, scenario, planning, recorded, learn_rate)
-    turbines = advise_turbines(history, beliefs, planning, agent)
+    with threadpool_limits(1), ThreadPoolExecutor(1) as beside:
+        history, testing = test.history, beside.submit(test.latest)
+        beliefs = believe(history, scenario, planning, recorded, learn_rate, progress=True)
+        learning = beside.submit(_learned, beliefs)
+        turbines = advise_turbines(history, beliefs, planning, agent)
+        tested, learned = testing.result(), learning.result()
 
-    learned = [
-        {"site": name or None, "findings": site.site.findings, "text": describe_learned(site, figures), **figures}
-        for name, site in beliefs.sites.items()
-        for figures in [learned_figures(site)]
-    ]
     farms = [{"site": figures["site"], **rate_figures(figures)} for figures in learned]
     assumptions = [*history.assumptions, *_assumptions(history, planning, farms, learn_rate)]
     warnings = [*history.warnings, *build_model(scenario).warnings, *_warnings(history, turbines, scenario, agent)]
@@ -123,6 +126,14 @@ def form_advice(
         "warnings": warnings + (recorded.warnings if recorded else []) + tested["warnings"],
     }
     return Advice(summary, turbines, beliefs, planning)
+
+
+def _learned(beliefs: Beliefs) -> list[dict[str, Any]]:
+    return [
+        {"site": name or None, "findings": site.site.findings, "text": describe_learned(site, figures), **figures}
+        for name, site in beliefs.sites.items()
+        for figures in [learned_figures(site)]
+    ]
 
 
 def _assumptions(history: History, planning: Planning, farms: list[dict[str, Any]], learn_rate: bool) -> list[str]:

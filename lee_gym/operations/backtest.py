@@ -7,6 +7,7 @@ from zlib import crc32
 
 import numpy as np
 from scipy.special import stdtrit
+from threadpoolctl import threadpool_limits
 
 from ..errors import InputError
 from ..inspections.history import YOUNG_MONTHS, History, LoggedTurbine
@@ -52,7 +53,7 @@ class Backtest:
     def summary(self) -> dict[str, Any]:
         """The JSON of ``lee backtest``."""
         spans, scored = self.rounds()[1:][-MAX_ROUNDS:], []
-        with progress_bar("Forecasting rounds", len(spans)) as advance:
+        with threadpool_limits(1), progress_bar("Forecasting rounds", len(spans)) as advance:
             for span in spans:
                 if len((one := self.hide(*span)).hidden):
                     scored.append(self._scored(one))

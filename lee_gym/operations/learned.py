@@ -83,15 +83,15 @@ def learned_figures(learned: LearnedSite) -> dict[str, Any]:
     site, fit, random = learned.site, learned.fit, np.random.default_rng(0)
     count = _DRAWS if site.learns else _DRAWS // 10
     ranks, medians = (np.arange(count) + 0.5) / count, log_medians(site.setting.log_rates)
-    chances, deviations = learned.pool.medians[ORIGINAL], fit.deviations(count)
+    chances, (scores, pulls) = learned.pool.medians[ORIGINAL], fit.draws(count)
     log_median = np.interp(ranks, chances.cumsum() - chances / 2, medians)
     if site.learns:  # the years' weather can settle anywhere within a step of the rates' grid
         log_median += np.ptp(site.setting.log_rates[:2]) * random.permutation(ranks - 0.5)
-    found = _quantities(site, site.prior.habits(fit.scores + deviations), log_median + deviations @ fit.pull)
+    found = _quantities(site, site.prior.habits(scores), log_median + pulls)
     vague = site.setting.assumed.log_median + MEDIAN_SCALE * ndtri(ranks) * FREEDOM / (FREEDOM - 1)
-    prior = _quantities(site, site.prior.habits(random.normal(size=deviations.shape)), vague) if site.learns else found
+    prior = _quantities(site, site.prior.habits(random.normal(size=scores.shape)), vague) if site.learns else found
     if not site.learns:  # its rates are those under the prior's habits
-        found["rate"] = _quantities(site, site.prior.habits(np.zeros_like(deviations)), log_median)["rate"]
+        found["rate"] = _quantities(site, site.prior.habits(np.zeros_like(scores)), log_median)["rate"]
 
     def figure(draws: Any, before: Any, is_signed: bool) -> dict[str, Any]:
         if isinstance(draws, dict):

@@ -40,6 +40,12 @@ class Bound:
         """The expected lifetime cost over all coatings, with the failure penalty that it was solved for."""
         return float(self.grid.prior @ self.new_blade_cost)
 
+    def repair_extras(self, model: Model, failure_penalty: float) -> np.ndarray:
+        """``extras.repair`` with another penalty, for a model that differs in its start month alone."""
+        extras = Extras(np.empty_like(self.extras.repair), np.empty_like(self.extras.level))
+        _induct(model.packed, self.monthly, float(failure_penalty), extras)
+        return extras.repair
+
     def rate_positions(self, batch: Lives) -> np.ndarray:
         """Where each life's true rate lies on the grid, as a fractional index."""
         rates = self.statistics.true_rates(batch)

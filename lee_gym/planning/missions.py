@@ -49,12 +49,19 @@ class _Ahead(NamedTuple):
 @dataclass(frozen=True, eq=False)
 class Planning:
     scenario: Scenario
-    statistics: MonthlyStatistics  # of the wide coating, on a rotor that is never slowed
-    rates: np.ndarray
+    bound: Bound  # of the wide coating, on a rotor that is never slowed
     assumed: Assumed
     assumed_mean_rate: float
     central_rate: float
     build: Callable[[Scenario], Model]
+
+    @property
+    def statistics(self) -> MonthlyStatistics:
+        return self.bound.statistics
+
+    @property
+    def rates(self) -> np.ndarray:
+        return self.bound.grid.rates
 
     def model(self, start_month: int) -> Model:
         """For turbines that were commissioned in this calendar month, from 0."""
@@ -69,28 +76,41 @@ class Planning:
         weights = likely_weights(lines, self.rates), likely_weights(lines, self.rates, _FEARED_QUANTILE)
         least, moments = _LEAST_SHARE * self.scenario.failure_damage, lines[1:]
         in_life = ages < self.scenario.life_months
+        monthly = self.bound.monthly
+        inspection = monthly.attempt_cost[month, 0] / max(monthly.success_chance[month, 0], 1e-9)
         for start in np.unique(commissioned[in_life] % 12).tolist():
-            model = self.model(start)
-            bound, plain = (solve_bound(model, penalty) for penalty in (self.scenario.failure_penalty, 0.0))
-            steady = _steady(bound)
-            tables = (steady, bound.extras.repair, plain.extras.repair)
-            inspection = bound.monthly.attempt_cost[month, 0] / max(bound.monthly.success_chance[month, 0], 1e-9)
+            tables = _tables(self.bound, self.model(start))
             own = np.flatnonzero(in_life & (commissioned % 12 == start))
             _plan(tables, inspection, least, self.rates, ahead, own, ages, *weights, *moments, plans)
         return plans
 
 
-@lru_cache(maxsize=2)
-def _steady(bound: Bound) -> np.ndarray:
+@lru_cache(maxsize=1)
+def _tables(bound: Bound, model: Model) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    penalised, plain = (bound.repair_extras(model, penalty) for penalty in (model.scenario.failure_penalty, 0))
+    return _steady(penalised, bound.monthly.attempt_cost[:, 1].mean()), penalised, plain
+
+
+@kernel
+def _steady(extras: np.ndarray, ripple: float) -> np.ndarray:
     """A repair's extra cost by (age, rate, damage), made to fall as the rate or the damage rises.
 
     The true one does not. It ripples, as the number of repairs left in a life changes; there the envelopes from both
     sides are averaged. And past the failure damage a repair may cost more than it saves; there the lower one holds.
     """
-    extras, ripple = bound.extras.repair, float(bound.monthly.attempt_cost[:, 1].mean())
-    lower = np.minimum.accumulate(np.minimum.accumulate(extras, axis=2), axis=1)
-    upper = np.minimum(extras, lower + ripple)[:, ::-1, ::-1]
-    return (lower + np.maximum.accumulate(np.maximum.accumulate(upper, axis=2), axis=1)[:, ::-1, ::-1]) / 2
+    (ages, rates, cells), steady = extras.shape, np.empty_like(extras)
+    lower, upper = np.full((rates + 1, cells + 1), np.inf), np.full((rates + 1, cells + 1), -np.inf)
+    for age in range(ages):
+        for rate in range(rates):
+            for cell in range(cells):
+                lower[rate + 1, cell + 1] = min(extras[age, rate, cell], lower[rate, cell + 1], lower[rate + 1, cell])
+        for rate in range(rates - 1, -1, -1):
+            for cell in range(cells - 1, -1, -1):
+                least = lower[rate + 1, cell + 1]
+                own = min(extras[age, rate, cell], least + ripple)
+                upper[rate, cell] = max(own, upper[rate + 1, cell], upper[rate, cell + 1])
+                steady[age, rate, cell] = (least + upper[rate, cell]) / 2
+    return steady
 
 
 def _quantile(grid: np.ndarray, weights: np.ndarray, level: float) -> np.ndarray:
@@ -123,9 +143,7 @@ def prepare_planning(scenario: Scenario, start_month: int, build: Callable[[Scen
     slow, central, fast = np.log(np.maximum(scenario.exposure_factor * usual, 1e-300))
     log_median = float(np.clip(central, *np.log(bound.grid.rates[[0, -1]])))
     assumed, mean_rate = Assumed(log_median, abs(fast - slow) / 2), scenario.exposure_factor * own.mean_tip_rate()
-    return Planning(
-        scenario, bound.statistics, bound.grid.rates, assumed, mean_rate, scenario.exposure_factor * usual[1], build
-    )
+    return Planning(scenario, bound, assumed, mean_rate, scenario.exposure_factor * usual[1], build)
 
 
 @inner
