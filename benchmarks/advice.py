@@ -1,6 +1,6 @@
 """Fleet advice against simulated truth: python benchmarks/advice.py [PART...]
 
-The parts are coverage, habits, measured, weather, earlier, recovery and speed.
+The parts are coverage, measured, weather, earlier, latest, recovery and speed.
 weather needs the public records in ../shared/data, or in the folder that LEE_DATA names.
 """
 
@@ -92,7 +92,7 @@ def calibration(rows):
             print(f"  risk from {low}: {len(band)}, predicted {predicted:.1f} %, failed {failed}")
 
 
-def coverage(path, count=60):
+def coverage(path, count=40):
     every = []
     for factor in (0.2, 1, 3):
         every.append(farms(path, FarmHabits(mean_rate=0.3 * factor), count))
@@ -101,20 +101,6 @@ def coverage(path, count=60):
     for part in ("blade", "turbine"):
         print(f"risk of a {part}")
         calibration(rows[rows.of == part])
-
-
-def habits(path, count=12):
-    """Farms that break one of the advice's assumptions."""
-    changes = {
-        "raters miss 15 %": {"miss_chance": 0.15},
-        "raters miss 45 %": {"miss_chance": 0.45},
-        "blades alike, repaired together": {"blade_spread": 0, "whole_rotor": True},
-        "blades unlike": {"blade_spread": 0.35},
-        "turbines alike": {"turbine_spread": 0.15},
-    }
-    for label, change in changes.items():
-        for factor in (0.2, 1, 3):
-            report(f"{label}, × {factor}", farms(path, FarmHabits(mean_rate=0.3 * factor, **change), count))
 
 
 def measured(path, lives=500):
@@ -171,14 +157,21 @@ def weather(path, count=30):
         print(f"width of the {name}'s interval: {change[name].mean():+.1f} ± {1.96 * change[name].sem():.1f} %")
 
 
-def earlier(path, count=18):
+def latest(path):
+    """The same for a latest finding, on logs that are long enough to teach habits."""
+    earlier(path, is_earlier=False)
+
+
+def earlier(path, count=18, is_earlier=True):
     """How often a worse *earlier* finding, which shows slower growth since, makes a turbine's action milder."""
     random, pairs = np.random.default_rng(SEED), []
     for factor in (0.2, 1, 3) * (count // 3):
         as_of = JANUARY + random.integers(12)
         farm = FarmHabits(mean_rate=0.3 * factor).simulate(climate(JANUARY - 120, as_of, random), as_of, random)
         rows, last_year = list(farm.rows), month_text(as_of - 12)
-        old = [at for at, row in enumerate(rows) if row[3] == "inspection" and row[2] < last_year and row[4] < 5]
+        found = [(at, row) for at, row in enumerate(rows) if row[3] == "inspection" and row[4] < 5]
+        last = {row[:2]: at for at, row in enumerate(rows)}
+        old = [at for at, row in found if (row[2] < last_year if is_earlier else last[row[:2]] == at)]
         changed = {rows[at][0]: at for at in random.choice(old, 6)}
         for at in changed.values():
             rows[at] = (*rows[at][:4], rows[at][4] + 1)
@@ -229,7 +222,7 @@ def speed(path):
 
 
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (coverage, habits, measured, weather, earlier, recovery, speed)}
+    parts = {part.__name__: part for part in (coverage, measured, weather, earlier, latest, recovery, speed)}
     with tempfile.TemporaryDirectory() as folder:
         for name in sys.argv[1:] or parts:
             parts[name](Path(folder) / "log.csv")

@@ -74,7 +74,7 @@ def interval(values):
     return f"{np.mean(values):.3f} ± {1.96 * np.std(values, ddof=1) / len(values) ** 0.5:.3f}"
 
 
-def worlds(path, count=40):
+def worlds(path, count=60):
     """Farms of 150 turbines with ten yearly rounds."""
     planning = prepare_planning(CS1, 6, build_model)
     for number, (label, change) in enumerate(WORLDS.items()):

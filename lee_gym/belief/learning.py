@@ -65,6 +65,11 @@ class HabitFit:
         values, vectors = np.linalg.eigh((curvature + curvature.T) / 2)
         return vectors / np.sqrt(np.maximum(values, _LEAST_CURVATURE)) @ vectors.T, pull
 
+    def evidence(self) -> float:
+        """The log odds that the log gives to habits of its own, against the prior's very centre."""
+        gain = self._loss(0 * self.scores)[0] - self._loss(self.scores)[0]
+        return gain + float(np.log(np.minimum(np.linalg.eigvalsh(self._doubt[0]), 1)).sum())
+
     def draws(self, count: int) -> tuple[np.ndarray, np.ndarray]:
         """So many scores, in opposite pairs and the same every time, and what each adds to the median's logarithm."""
         half, (root, pull) = np.random.default_rng(0).normal(size=(count // 2, len(self.scores))), self._doubt

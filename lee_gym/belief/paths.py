@@ -67,13 +67,13 @@ class Setting:
 class SiteLog:
     """Which habits a site's log can speak of, and their prior."""
 
-    def __init__(self, setting: Setting, surfaces: np.ndarray) -> None:
+    def __init__(self, setting: Setting, surfaces: np.ndarray, may_learn: bool = True) -> None:
         self.setting, self.surfaces, history = setting, surfaces, setting.history
         steps = setting.packed.steps[steps_of_surfaces(setting.packed.surfaces[surfaces])[0]]
         found = steps[steps["event"] == INSPECTION]
         logged = found["row"][~found["implied"]]
         self.findings = len(np.unique(logged))
-        self.learns = self.findings >= LEAST_FINDINGS and setting.median_scale > 0
+        self.learns = may_learn and self.findings >= LEAST_FINDINGS and setting.median_scale > 0
         self.materials, self.contractors, self.rounds = list[str](), list[str](), list[int]()
         self.year_ends, self.has_clean = np.zeros(0, int), False
         if self.learns:

@@ -34,6 +34,7 @@ _COMPONENT = np.dtype(
 )
 
 _DRAWS, _MANY_FINDINGS = 16, 3000  # a site with more knows its habits well, and takes their mode alone
+_SHORT_LOG = 150  # findings: with fewer, the prior's habits stand unless the log speaks against them
 _NEGLIGIBLE, _SURPRISING = 1e-4, 0.015
 _IN_CELL = 1 / CELLS / math.sqrt(12)  # the deviation of wear within its cell
 _CHUNK, _BISECTIONS = 2000, 11
@@ -52,8 +53,10 @@ class LearnedSite:
     """A site's log under the most probable habits."""
 
     def __init__(self, site: SiteLog) -> None:
-        self.site, self.paths = site, Paths(site, site.surfaces)
         self.fit = HabitFit(site)
+        if site.learns and site.findings < _SHORT_LOG and self.fit.evidence() < 0:
+            self.fit = HabitFit(site := SiteLog(site.setting, site.surfaces, may_learn=False))
+        self.site, self.paths = site, Paths(site, site.surfaces)
         self.habits, self._now = site.prior.habits(self.fit.scores), self.paths.now
         self.curves, self.spells = site.prior.curves(self.habits), self.paths.last_spells[self.paths.is_present]
         self.blades = site.setting.blade_of[self.paths.surfaces[self.paths.is_present]]

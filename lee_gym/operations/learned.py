@@ -7,7 +7,7 @@ import numpy as np
 from scipy.special import ndtri
 
 from ..belief.habits import EDGE_BLUR, FREEDOM, TYPICAL_DAMAGE, Habits, misses
-from ..belief.paths import LEAST_FINDINGS, MEDIAN_SCALE, SiteLog
+from ..belief.paths import MEDIAN_SCALE, SiteLog
 from ..belief.pooling import log_medians
 from ..belief.posterior import INTERVAL, Beliefs, LearnedSite
 from ..belief.surfaces import ORIGINAL, steps_of_surfaces
@@ -123,12 +123,10 @@ def describe_learned(learned: LearnedSite, figures: dict[str, Any]) -> list[str]
     """Sentences, with 90 % intervals."""
     site = learned.site
     if not site.learns:
-        why = (
-            f"{site.findings} finding(s) are under {LEAST_FINDINGS}" if site.setting.median_scale else "Learning is off"
-        )
+        why = f"{site.findings} finding(s) tell too little" if site.setting.median_scale else "Learning is off"
         return [
-            f"{why}, so all else stays at the prior: how long repairs last, the time in each category, how raters "
-            "err, and how often repairs go unlogged."
+            f"{why}, so this stays at the prior: how long repairs last, the time in each category, how raters err, "
+            "and how often repairs go unlogged."
         ]
     due = site.setting.scenario.missions.damage_at(3)
 

@@ -82,7 +82,7 @@ def _decision(advice: dict[str, Any], decision: Decision, standing: Standing, sc
             return f"Stop the turbine until it is repaired: the log has {_found(alarm)}, and no repair since."
         case Ground.LIKELY_FAILED:
             return (
-                f"Stop the turbine and look at once: by now the damage is likely past {scenario.failure_damage:g}. "
+                f"Stop the turbine and look at once: by now the damage may well be past {scenario.failure_damage:g}. "
                 "That is an estimate, and no finding."
             )
         case Ground.RETIRED:

@@ -13,7 +13,7 @@ from ..inspections.log import month_text
 from ..inspections.other_damage import OPEN
 from ..inspections.visits import NONE
 from ..money import POUNDS
-from ..planning.caution import cautious_cases, most_urgent
+from ..planning.caution import cautious_cases, most_urgent, worst_damage
 from ..planning.missions import Planning
 from ..planning.rotor_speed import advise_slowing, slowing_reason
 from ..planning.safety import Decision, Ground, Standing, decide_blade, standings, suits_agent
@@ -52,6 +52,7 @@ def advise_turbines(
     ages = history.as_of - commissioned
     chances = beliefs.chance_of(scenario.failure_damage, 12)
     figures = np.column_stack([beliefs.damage(), beliefs.rate(), chances]).round(_DECIMALS).tolist()
+    worst = worst_damage(cases, case_owners, np.array(figures)[:, 0]).tolist()
     levels_named, reports = (
         [str(one.level) for one in history.scale.levels],
         beliefs.finding_chances(12).round(6).tolist(),
@@ -69,7 +70,7 @@ def advise_turbines(
     for place, (standing, plan, choice, age) in enumerate(
         zip(states, plans, choices.T.tolist(), ages.tolist(), strict=True)
     ):
-        decision = decide_blade(standing, figures[place][0], plan, choice, age, scenario)
+        decision = decide_blade(standing, worst[place], plan, choice, age, scenario)
         missions[place] = decision.action
         advice = _blade_advice(standing, decision, figures[place], plan, history.as_of, scenario)
         advice[_REPORTS] = dict(zip(levels_named, reports[place], strict=True))

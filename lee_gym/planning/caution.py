@@ -62,3 +62,10 @@ def most_urgent(plans: np.ndarray, owners: np.ndarray, count: int) -> np.ndarray
     for name in ("urgency", "in_doubt", "inspection_pays"):
         np.maximum.at(own[name], owners, plans[name])
     return own
+
+
+def worst_damage(lines: Lines, owners: np.ndarray, estimates: np.ndarray) -> np.ndarray:
+    """The largest of each blade's estimate and its cases' mean damage. A call to stop rests on it."""
+    worst = estimates.copy()
+    np.maximum.at(worst, owners, (lines.weight * lines.mean).sum(axis=1))
+    return worst

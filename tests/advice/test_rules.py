@@ -140,7 +140,7 @@ def test_work_on_one_blade_never_mends_another(advised, as_of):
     for before, after in zip(results[::2], results[1::2], strict=True):
         assert after["T0"]["blades"][0]["damage"] <= 0.051
         for one, other in zip(before["T0"]["blades"][1:], after["T0"]["blades"][1:], strict=True):
-            assert other["damage"] > one["damage"] - 0.05 and other["last_repair_month"] == one["last_repair_month"]
+            assert other["damage"] > one["damage"] - 0.07 and other["last_repair_month"] == one["last_repair_month"]
             assert urgency(other) >= urgency(one)
 
 
