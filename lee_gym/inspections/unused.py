@@ -17,6 +17,7 @@ from .visits import ROUND_DAYS
 
 UNREAD = re.compile(rf"\d+|type|severity|{SOURCE}")  # names in a table, of the columns that no reader asks for
 _MOST_LABELS = 200  # a column with more values holds measures or serial numbers, and marks no group of rows
+_YEARLY_DAYS = 240  # files whose visits to a turbine lie further apart are taken for one farm's yearly exports
 _OF_A_FINDING = re.compile(  # how or where it was seen, and what is advised
     r"\b(drone|rope|ground|camera|internal|external|tip|root|mid\w*|edge|side|le|te|ps|ss|monitor|repair|open|closed)\b"
 )
@@ -128,7 +129,10 @@ def _clash(rows: np.ndarray, cells: np.ndarray, may_repeat: bool) -> tuple[str, 
         fewest = np.bincount(value[np.unique(_joined(turbine, value), return_index=True)[1]]).min()
         is_sure = clashing >= max(fewest / 2, 2) and (is_grouped or 1.5 * defects <= len(value))
         return "site" + " blade" * (not has_blades), bool(is_sure)
-    is_dated = may_repeat or any(re.search(r"(19|20)\d\d", cell) for cell in labels)
+    by_time = order[np.lexsort((days[order], turbine[order]))]
+    gaps = np.diff(days[by_time])[(np.diff(turbine[by_time]) == 0) & (np.diff(value[by_time]) != 0)]
+    is_yearly = may_repeat and not ((gaps > 0) & (gaps < _YEARLY_DAYS)).any()
+    is_dated = is_yearly or any(re.search(r"(19|20)\d\d", cell) for cell in labels)
     return ("site contractor", False) if by_visit and is_grouped and not is_dated else None
 
 
