@@ -17,8 +17,8 @@ DAYS_PER_MONTH = 365.25 / 12
 
 
 def name_key(name: str) -> str:
-    """The same for names that differ only in case, in spaces, or in how an accent is encoded."""
-    return " ".join(unicodedata.normalize("NFC", name).casefold().split())
+    """The same for names that differ only in case, in spaces, or in how their letters are encoded."""
+    return " ".join(unicodedata.normalize("NFKC", name).casefold().split())
 
 
 def _loose_key(name: str) -> str:
