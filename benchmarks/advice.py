@@ -31,7 +31,7 @@ DATA = Path(os.environ.get("LEE_DATA", Path(__file__).parents[2] / "shared" / "d
 KNMI = sorted(DATA.glob("site/uurgeg_277_*.zip"))
 JANUARY = month_named("", "2026-01")
 CS1 = load_scenario("cs1")
-SEED = int(os.environ.get("SEED", 1))  # the method was developed on seed 0
+SEED = int(os.environ.get("SEED", 3))  # the method was developed on seeds 0 to 2
 
 
 def climate(born, as_of, random):

@@ -1,8 +1,10 @@
 """What the belief learns, and how well it forecasts: python benchmarks/belief.py [PART[=FARMS]...]
 
 The parts are worlds, small and bridges. The last needs ../shared/data, or the folder that LEE_DATA names.
+WORLDS=01 runs only the first two worlds.
 """
 
+import os
 import sys
 import tempfile
 from dataclasses import replace
@@ -78,6 +80,8 @@ def worlds(path, count=60):
     """Farms of 150 turbines with ten yearly rounds."""
     planning = prepare_planning(CS1, 6, build_model)
     for number, (label, change) in enumerate(WORLDS.items()):
+        if str(number) not in os.environ.get("WORLDS", "0123"):
+            continue
         habits, scores, learned, risks = FarmHabits(150, **change), [], [], []
         for farm_number in range(count):
             farm, history = simulated(path, habits, 10, np.random.default_rng([SEED, number, farm_number]))

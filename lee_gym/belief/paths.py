@@ -95,6 +95,13 @@ class SiteLog:
         counts = len(self.materials), len(self.rounds), len(self.contractors)
         self.prior = Prior(setting.scenario, history.scale, setting.assumed.spread, counts, doubts)
 
+    def weather(self, habits: Habits) -> np.ndarray:
+        """(draws, 1): the logarithm of all years' dose over the expected one.
+
+        No log can tell that from the rate, so it is kept out of the likelihood, where the grid's ripples would move it.
+        """
+        return np.log1p(np.expm1(habits.years) @ self.year_doses / max(self.year_doses.sum(), 1e-9))[:, None]
+
     def as_used(self, edges: tuple[float, ...]) -> tuple[float, ...]:
         """A category's edges, on a scale whose mildest one overlaps "nothing found"."""
         clean, (lowest, low, high, highest) = self.setting.history.scale.clean.high, edges
@@ -291,7 +298,7 @@ class Paths:
             start_chances(curves, self.setting.scenario)[:, np.minimum(self._starts, REPAIRED)],
             mend_chances(curves, habits, mends[:, 0] / 12, mends[:, 1] > 0),
             see,
-            np.log((dose + np.expm1(habits.years) @ by_year.T) / curves.life)
+            np.log((dose + np.expm1(habits.years - self.site.weather(habits)) @ by_year.T) / curves.life)
             + shifts[:, [wait[3] for wait in self._waits]],
             habits.noise,
             np.hstack([same, repaired]),

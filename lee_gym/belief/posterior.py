@@ -109,7 +109,7 @@ class LearnedSite:
     def components(self, draws: Habits, first_draw: int) -> Iterator[np.ndarray]:
         paths, log_rates, lives = self.paths, self.site.setting.log_rates, self.site.prior.curves(draws).life[:, 0]
         chunks = [(own, *paths.tree.route(self._now[own])) for own in _chunks(np.arange(len(self._now)), _CHUNK)]
-        shifts = rate_shifts(draws)[:, paths.starts_of(self._now)] - np.log(lives)[:, None]
+        shifts = rate_shifts(draws)[:, paths.starts_of(self._now)] - np.log(lives)[:, None] - self.site.weather(draws)
         for number, shift in enumerate(shifts):
             tables = paths.tables(draws.draw(number))
             moves = paths.moves(tables)[0]

@@ -21,6 +21,7 @@ from ..planning.missions import Planning
 from ..units import HEAVY_DAMAGE
 
 _DRAWS = 2000
+_GRID_ERROR = 0.02  # that the rates' grid adds to the logarithm of a new surface's rate, as found on made-up farms
 _LEARNED_WIDTH = 0.8  # of the prior's interval: a quantity whose own is wider, and about as high, is at the prior
 _VAGUEST_LOG_SD = np.log(2)  # of the median: beyond it no coating is fitted
 _SIGNED = ("rater_bias", "bias_by_round", "bias_by_contractor")
@@ -35,7 +36,11 @@ _TOPICS = {
 
 def _quantities(site: SiteLog, habits: Habits, log_median: np.ndarray) -> dict[str, Any]:
     """Draws of each, as a column, or a dictionary of such."""
-    setting, curves, median = site.setting, site.prior.curves(habits), np.exp(log_median)[:, None]
+    setting, curves, median = (
+        site.setting,
+        site.prior.curves(habits),
+        np.exp(log_median[:, None] - site.weather(habits)),
+    )
     scenario, levels = setting.scenario, setting.history.scale.levels
     turbines, blades = np.exp([habits.turbine_spread, habits.blade_spread])
     onset = min(scenario.incubation_damage or 0.3, HEAVY_DAMAGE / 2)
@@ -85,9 +90,8 @@ def learned_figures(learned: LearnedSite) -> dict[str, Any]:
     ranks, medians = (np.arange(count) + 0.5) / count, log_medians(site.setting.log_rates)
     chances, (scores, pulls) = learned.pool.medians[ORIGINAL], fit.draws(count)
     log_median = np.interp(ranks, chances.cumsum() - chances / 2, medians)
-    if site.learns:  # the years' weather can settle anywhere within a step of the rates' grid
-        log_median += np.ptp(site.setting.log_rates[:2]) * random.permutation(ranks - 0.5)
-    found = _quantities(site, site.prior.habits(scores), log_median + pulls)
+    habits, error = site.prior.habits(scores), site.learns * _GRID_ERROR * random.permutation(ndtri(ranks))
+    found = _quantities(site, habits._replace(repaired=habits.repaired - error[:, None]), log_median + pulls + error)
     vague = site.setting.assumed.log_median + MEDIAN_SCALE * ndtri(ranks) * FREEDOM / (FREEDOM - 1)
     prior = _quantities(site, site.prior.habits(random.normal(size=scores.shape)), vague) if site.learns else found
     if not site.learns:  # its rates are those under the prior's habits
