@@ -23,6 +23,7 @@ from lee_gym.scenario import ScenarioLike, load_scenario, scenario_yaml
 
 from .folder import SCENARIO_FILE
 from .job import checked_settings, locked, overridden_keys, run_folder, run_in
+from .sweep import with_quoted_paths
 
 
 class Run(Comparison):
@@ -107,7 +108,7 @@ def _composed(overrides: list[str], changes: Mapping[str, Any]) -> DictConfig:
     callers, shared.hydra = shared.hydra, None  # the caller may be a Hydra program too
     try:
         with initialize_config_module("lee_agents.conf", version_base="1.3"):
-            settings = compose("config", overrides)
+            settings = compose("config", with_quoted_paths(overrides))
         for key, value in changes.items():
             OmegaConf.update(settings, key, value, merge=False)
         return settings

@@ -15,7 +15,7 @@ from lee_gym.simulation.checkpointed import by_field, state_of_version_1
 from .config import RunConfig
 from .trainer import Trainer
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 FILE_NAME = "checkpoint.safetensors"
 MAX_BYTES = 2**32
 _BELIEF_OF_VERSION_1 = np.dtype([(name, "<f8", 97) for name in ("weight", "mean", "variance")])

@@ -1,5 +1,6 @@
 """A run's settings, checked before any work starts."""
 
+import math
 from typing import Annotated, Literal, Self
 
 from pydantic import BeforeValidator, Field, field_validator, model_validator
@@ -51,7 +52,7 @@ class Recipe(Fields):
     epsilon_start: Share
     epsilon_end: Share
     epsilon_months: Count | None
-    select_checkpoint: bool
+    select_checkpoint: bool | None  # None: only when fine-tuning
 
     # Stored runs may lack these. They were made as the defaults say.
     scale_inputs: bool = True
@@ -61,6 +62,10 @@ class Recipe(Fields):
     value_cap_gbp: Annotated[float, Field(gt=0)] | None = None
     max_gradient_norm: Annotated[float, Field(gt=0)] | None = None
     averaged_share: Share = 0
+    envs_per_weather: int = Field(default=1, ge=1, le=16384)
+    var_weight: float = Field(default=0, ge=0, le=1000)
+    var_score: float = Field(default=1.7, ge=-4, le=4)
+    failure_weight: float = Field(default=1, ge=0, le=1000)
 
     @field_validator("features")
     @classmethod
@@ -74,6 +79,8 @@ class Recipe(Fields):
     def _buffer_holds_a_return(self) -> Self:
         if self.buffer_months < self.envs * (self.n_steps + 1):
             raise ValueError("buffer_months must be at least envs × (n_steps + 1)")
+        if self.var_weight and self.reward == "cost":
+            raise ValueError("var_weight changes the regrets, so it cannot go with reward=cost")
         return self
 
     def fitted(self, total_months: int, envs: int) -> Self:
@@ -84,6 +91,7 @@ class Recipe(Fields):
             update={
                 "months": total_months,
                 "envs": envs,
+                "envs_per_weather": math.gcd(self.envs_per_weather, envs),
                 "target_copy_months": max(copy_steps, 1) * envs,
                 "buffer_months": buffer_steps * envs,
                 "prefill_months": min(self.prefill_months, total_months // 10),

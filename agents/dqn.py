@@ -13,10 +13,8 @@ from lee_gym.errors import InputError
 
 from .config import Recipe
 from .network import LOSSES, QPolicy
-from .replay import PrioritizedReplay
+from .replay import PrioritizedReplay, Transitions
 
-_SCORED_AT_ONCE = 4096
-_SCORED_AT_LEAST = 32  # with a single env, two more passes in every step would slow the run
 _SPELL_MONTHS = 50
 _COUNTERS = ("num_timesteps", "_n_calls", "_n_updates")
 
@@ -57,6 +55,7 @@ class PrioritizedDQN(DQN):
         )
         self.set_logger(Logger(None, []))
         self.exploration_rate = recipe.epsilon_start
+        self._expected = torch.full((self.n_envs,), torch.nan, device=self.device)  # the last actions' outputs
         weights = self.q_net.parameters() if recipe.averaged_share else ()
         self._mean_weights, self._averaged = [torch.zeros_like(one) for one in weights], torch.zeros(())
 
@@ -88,13 +87,21 @@ class PrioritizedDQN(DQN):
     def _sample_action(self, learning_starts: int, action_noise: Any = None, n_envs: int = 1) -> tuple[Any, Any]:
         """ε-greedy with a coin for each env, where SB3 tosses one for all."""
         epsilon = 1.0 if self.num_timesteps < learning_starts else self.exploration_rate
-        outputs = self.q_net(self._tensor(self._last_obs)).cpu().numpy()
+        given = self.q_net(self._tensor(self._last_obs))
+        if self.replay_buffer.size() and self._expected.isfinite().all():
+            # The last step gets the priority of its TD error, from the outputs that acting needs anyway (Horgan et al.
+            # 2018). With the usual "highest so far", one failure would flood every batch with fresh transitions.
+            newest = self.replay_buffer.newest()
+            batch = self.replay_buffer.gather(newest, self.gamma, 1, self._vec_normalize_env)
+            self._prioritise(newest, self._expected, self._targets(batch, given.amax(dim=1)))
+        outputs = given.cpu().numpy()
         if self.recipe.output_noise:
             # An env keeps its leanings for a spell, so that it can put off a repair for many months in a row.
             spell = np.random.default_rng([self.seed or 0, self._n_calls // _SPELL_MONTHS])
             outputs = outputs + spell.normal(0, self.recipe.output_noise, outputs.shape)
         chance = self.random.integers(outputs.shape[1], size=n_envs)
         actions = np.where(self.random.random(n_envs) < epsilon, chance, outputs.argmax(axis=1))
+        self._expected.copy_(given[np.arange(n_envs), actions])
         return actions, actions
 
     def train(self, gradient_steps: int, batch_size: int = 100) -> None:
@@ -102,13 +109,6 @@ class PrioritizedDQN(DQN):
         remaining = (1 + np.cos(np.pi * min(self.num_timesteps / self.total_months, 1))) / 2
         learning_rate = recipe.final_learning_rate + (recipe.learning_rate - recipe.final_learning_rate) * remaining
         optimizer.param_groups[0]["lr"] = float(learning_rate)
-
-        # New transitions get the priority of their TD error. The usual "highest so far" would let a single
-        # failure's error flood every later batch with fresh transitions.
-        fresh = replay.take_unscored(_SCORED_AT_LEAST)
-        with torch.no_grad():
-            for first in range(0, len(fresh), _SCORED_AT_ONCE):
-                self._score(fresh[first : first + _SCORED_AT_ONCE])
 
         self.policy.set_training_mode(True)
         for _ in range(gradient_steps):
@@ -132,23 +132,29 @@ class PrioritizedDQN(DQN):
     def _score(self, indices: np.ndarray) -> tuple[Tensor, Tensor]:
         """The network's outputs for these transitions' actions, and their target values. Renews their priorities."""
         batch = self.replay_buffer.gather(indices, self.gamma, self.recipe.n_steps, self._vec_normalize_env)
-        observations, actions, returns, following, discounts = map(self._tensor, batch)
         with torch.no_grad():
+            following = self._tensor(batch.next_observations)
             later = self.q_net_target(following)
             best = (self.q_net(following) if self.recipe.double_q else later).argmax(dim=1, keepdim=True)
-            values = self.loss.values(later.gather(1, best)[:, 0])
-            if self.recipe.value_cap_gbp:  # in a state never met before, a network may guess anything
-                values = values.clamp(min=-self.recipe.value_cap_gbp / self.recipe.reward_unit_gbp)
-            targets = returns + discounts * values
-        outputs = self.q_net(observations).gather(1, actions.long()[:, None])[:, 0]
+            targets = self._targets(batch, later.gather(1, best)[:, 0])
+        actions = self._tensor(batch.actions).long()
+        outputs = self.q_net(self._tensor(batch.observations)).gather(1, actions[:, None])[:, 0]
+        self._prioritise(indices, outputs.detach(), targets)
+        return outputs, targets
 
-        errors = self.loss.errors(outputs.detach(), targets).cpu().numpy()
+    def _targets(self, batch: Transitions, later_outputs: Tensor) -> Tensor:
+        values = self.loss.values(later_outputs)
+        if self.recipe.value_cap_gbp:  # in a state never met before, a network may guess anything
+            values = values.clamp(min=-self.recipe.value_cap_gbp / self.recipe.reward_unit_gbp)
+        return self._tensor(batch.returns) + self._tensor(batch.discounts) * values
+
+    def _prioritise(self, indices: np.ndarray, outputs: Tensor, targets: Tensor) -> None:
+        errors = self.loss.errors(outputs, targets).cpu().numpy()
         if not np.isfinite(errors).all():
-            if self.loss.link == "log" and (returns > 0).any():
+            if self.loss.link == "log" and (self.replay_buffer.rewards > 1e-6).any():
                 raise InputError(f"the {self.recipe.loss} loss is for costs: no reward may be positive")
             raise InputError("training diverged: lower agent.learning_rate or raise agent.reward_unit_gbp")
         self.replay_buffer.set_errors(indices, errors)
-        return outputs, targets
 
     def _tensor(self, array: Any) -> Tensor:
         return torch.from_numpy(array).to(self.device, torch.float32)
@@ -165,6 +171,7 @@ class PrioritizedDQN(DQN):
             "target": list(self.q_net_target.state_dict().values()),
             "adam_mean": [adam[one]["exp_avg"] for one in self.q_net.parameters()],
             "adam_square": [adam[one]["exp_avg_sq"] for one in self.q_net.parameters()],
+            "expected": [self._expected],
             "averaged": [*self._mean_weights, self._averaged] if self._mean_weights else [],
         }
         return {f"{name}.{index}": one for name, tensors in lists.items() for index, one in enumerate(tensors)}
@@ -176,6 +183,7 @@ class PrioritizedDQN(DQN):
         return {name: tensor.cpu().numpy() for name, tensor in self._tensors().items()}, details
 
     def restore(self, arrays: dict[str, np.ndarray], details: dict[str, Any], observations: np.ndarray) -> None:
+        arrays = {"expected.0": np.full(self.n_envs, np.nan)} | arrays  # which checkpoints before version 3 lack
         for name, tensor in self._tensors().items():
             tensor.copy_(torch.tensor(arrays[name].reshape(tensor.shape)))
         for name in _COUNTERS:

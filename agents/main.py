@@ -7,7 +7,7 @@ import sys
 import uuid
 
 import hydra
-from hydra.errors import HydraException
+from hydra.errors import HydraException, OverrideParseException
 from omegaconf import DictConfig, OmegaConf
 from omegaconf.errors import OmegaConfBaseException
 
@@ -15,7 +15,7 @@ from lee_gym.errors import InputError
 from lee_gym.terminal import flush_results, tolerate_any_text
 
 from .stopping import Stopped, handling, stop_at_once
-from .sweep import Refused, Sweep, path_override
+from .sweep import Refused, Sweep, path_override, with_quoted_paths
 
 _BAD_INPUT = (InputError, HydraException, OmegaConfBaseException)
 
@@ -38,6 +38,7 @@ def main() -> None:
     OmegaConf.register_new_resolver("lee_unique", lambda: token, replace=True, use_cache=True)
     os.environ["HYDRA_FULL_ERROR"] = "1"  # makes Hydra raise errors, for the handlers below, instead of printing them
     Sweep.current = None
+    sys.argv[1:] = with_quoted_paths(sys.argv[1:], sweeping=bool({"-m", "--multirun"} & set(sys.argv)))
     try:
         with handling([signal.SIGTERM], stop_at_once):
             _run()
@@ -53,6 +54,8 @@ def main() -> None:
         if not isinstance(error, (*_BAD_INPUT, OSError)) and not is_launcher_error(error):
             raise
         print(f"error: {error}", file=sys.stderr)
+        if isinstance(error, OverrideParseException):
+            print("Quote text with brackets, commas or accents twice, as in: 'key=[\"Nørre (2)\"]'", file=sys.stderr)
         if Sweep.current:
             print(_how_to_continue(None), file=sys.stderr)
         sys.exit(2 if isinstance(error, _BAD_INPUT) else 1)

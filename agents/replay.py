@@ -31,20 +31,16 @@ class PrioritizedReplay(ReplayBuffer):
         self.alpha = alpha
         self.life_weights = np.ones((self.buffer_size, self.n_envs), np.float32)
         self.tree = SumTree(self.buffer_size * self.n_envs)
-        self._unscored_slots = 0
 
     def add(self, obs: Any, next_obs: Any, action: Any, reward: Any, done: Any, infos: list[dict[str, Any]]) -> None:
         """Store one step of every env. It has the priority 1 until its TD error is known."""
         self.life_weights[self.pos] = [info.get("life_weight", 1.0) for info in infos]
         self.tree.set(self.pos * self.n_envs + np.arange(self.n_envs), np.ones(self.n_envs))
-        self._unscored_slots = min(self._unscored_slots + 1, self.buffer_size)
         super().add(obs, next_obs, action, reward, done, infos)
 
-    def take_unscored(self, least: int = 1) -> np.ndarray:
-        """The indices stored since some were last taken, once there are so many."""
-        count = self._unscored_slots if self._unscored_slots >= min(least / self.n_envs, self.buffer_size) else 0
-        self._unscored_slots -= count
-        return np.arange((self.pos - count) * self.n_envs, self.pos * self.n_envs) % len(self.tree.priorities)
+    def newest(self) -> np.ndarray:
+        """The indices of the last step that was stored."""
+        return (self.pos - 1) % self.buffer_size * self.n_envs + np.arange(self.n_envs)
 
     def set_errors(self, indices: np.ndarray, td_errors: np.ndarray) -> None:
         counted = np.abs(td_errors) * self.life_weights.reshape(-1)[indices]
@@ -82,11 +78,11 @@ class PrioritizedReplay(ReplayBuffer):
         filled = self.size()
         return {name: getattr(self, name)[:filled] for name in _COLUMNS} | {
             "priorities": self.tree.priorities[: filled * self.n_envs],
-            "cursor": np.array([self.pos, self.full, self._unscored_slots]),
+            "cursor": np.array([self.pos, self.full]),
         }
 
     def restore(self, state: dict[str, np.ndarray]) -> None:
-        self.pos, full, self._unscored_slots = state["cursor"].tolist()
+        self.pos, full, *_ = state["cursor"].tolist()
         self.full = bool(full)
         for name in _COLUMNS:
             getattr(self, name)[: self.size()] = state[name]

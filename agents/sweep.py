@@ -2,13 +2,14 @@
 
 import json
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, ClassVar
 
 from hydra.core.global_hydra import GlobalHydra
 from hydra.core.override_parser.overrides_parser import OverridesParser
 from hydra.core.override_parser.types import Quote, QuotedString
+from hydra.errors import HydraException
 from hydra.experimental.callback import Callback
 from omegaconf import DictConfig, open_dict, read_write
 
@@ -93,6 +94,19 @@ class Sweep(Callback):
 def path_override(key: str, path: Path) -> str:
     plain = all(character.isascii() and character.isalnum() or character in "/_-." for character in str(path))
     return f"{key}={path if plain else QuotedString(str(path), Quote.double).with_quotes()}"
+
+
+def with_quoted_paths(arguments: Sequence[str], sweeping: bool = False) -> list[str]:
+    """Quote the paths that Hydra's grammar refuses, such as ``Nørre.yaml``. In a sweep, commas still part them."""
+    mended = list(arguments)
+    for place, (key, _, text) in enumerate(argument.partition("=") for argument in arguments):
+        if key in ("scenario", "resume", "init_from", "hydra.run.dir", "hydra.sweep.dir"):
+            try:
+                OverridesParser.create().parse_overrides([arguments[place]])
+            except HydraException:
+                paths = text.split(",") if sweeping and not key.endswith(".dir") else [text]
+                mended[place] = f"{key}={','.join(QuotedString(path, Quote.double).with_quotes() for path in paths)}"
+    return mended
 
 
 def rank_jobs(jobs: list["SweepJob"]) -> tuple[list[dict[str, Any]], list[str]]:

@@ -41,10 +41,11 @@ class Trainer:
         self.scaling = InputScaling.standard(recipe.features, scenario.life_months)
         if not recipe.scale_inputs:
             self.scaling = replace(self.scaling, offset=0 * self.scaling.offset, scale=self.scaling.scale**0)
-        batch, penalty = Lives(self.model, recipe.envs), None if recipe.sees_failure_penalty else 0.0
+        batch = Lives(self.model, recipe.envs // recipe.envs_per_weather, blades_per_life=recipe.envs_per_weather)
+        penalty = scenario.failure_penalty * recipe.failure_weight * recipe.sees_failure_penalty
         per_gbp, self._currency = scenario.exchange_rate_per_gbp or 1, scenario.currency.lower()
         cap, unit = per_gbp * (recipe.reward_cap_gbp or math.inf), per_gbp * recipe.reward_unit_gbp
-        reward = Reward(batch, recipe.reward, cap, unit, penalty)
+        reward = Reward(batch, recipe.reward, cap, unit, penalty, (recipe.var_weight, recipe.var_score))
         self.env = TrainingEnv(batch, [FeatureView(self.scaling)], reward, config.seed, recipe.fast_coating_shift)
         self.dqn = PrioritizedDQN(self.env, recipe, config.gamma, config.total_months, config.seed, config.device)
         self.seconds = 0.0  # spent on learning and validating
@@ -117,7 +118,9 @@ class Trainer:
         layers = self.dqn.q_net.layers()
         metrics = validate(self.model, self._agent(layers), self.config.validation.lifetimes, self.threads)
         regret = f"validation/regret_{self._currency}"
-        if not self.config.agent.select_checkpoint or metrics[regret] <= self.selected.get(regret, math.inf):
+        asked = self.config.agent.select_checkpoint
+        selects = bool(self.config.init_from) if asked is None else asked
+        if not selects or metrics[regret] <= self.selected.get(regret, math.inf):
             self.selected, self._selected_layers = {"months": self.months, **metrics}, layers
         return metrics
 
@@ -140,7 +143,8 @@ class Trainer:
                 "recipe": config.agent.model_dump(mode="json"),
             },
         }
-        return Agent(layers, self.scaling, self.env.seen.copy(), details)
+        visits = None if np.isnan(self.env.visits).any() else self.env.visits.copy()
+        return Agent(layers, self.scaling, self.env.seen.copy(), details, visits)
 
     def state(self) -> tuple[dict[str, np.ndarray], dict[str, Any]]:
         """Everything that changes during training, as arrays and JSON."""

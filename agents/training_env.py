@@ -16,7 +16,7 @@ from lee_gym.envs.rewards import Reward
 from lee_gym.envs.single import observation_space, warned_model
 from lee_gym.envs.vector import info_columns
 from lee_gym.errors import check_integer
-from lee_gym.policies.agent import range_measures
+from lee_gym.policies.agent import CELLS, cells_of, range_measures
 from lee_gym.policies.base import findings_of
 from lee_gym.policies.features import DEFAULT_FEATURES, InputScaling
 from lee_gym.policies.planner import Planner
@@ -77,12 +77,13 @@ class TrainingEnv(VecEnv):
     ) -> None:
         self._batch, self.views, self.reward, self._shift, self._info = batch, views, reward, coating_shift, info
         self.seen = np.array([[np.inf] * 6, [-np.inf] * 6], np.float32)
+        self.visits = np.zeros(CELLS, np.float32)
         self.action_counts = np.zeros(3, np.int64)  # executed; whoever logs these two clears them
         self.life_costs: list[float] = []
         inputs = observation_space(batch.model.scenario)
         for view in views:
             inputs = view.space(inputs)
-        super().__init__(len(batch.lives), inputs, spaces.Discrete(batch.model.scenario.action_count))
+        super().__init__(len(batch.keys), inputs, spaces.Discrete(batch.model.scenario.action_count))
         self.seed(seed)
 
     def seed(self, seed: int | None = None) -> list[int | None]:
@@ -93,7 +94,8 @@ class TrainingEnv(VecEnv):
 
     def reset(self) -> np.ndarray:
         self._generation += 1
-        self._batch.start(self._seed, self._generation * self.num_envs + np.arange(self.num_envs), self._coating_ranks)
+        lives = len(self._batch.lives)  # runs of weather, which several envs may share
+        self._batch.start(self._seed, self._generation * lives + np.arange(lives), self._coating_ranks)
         self.reward.restart(ALL)
         for view in self.views:
             view.restart(ALL)
@@ -121,6 +123,7 @@ class TrainingEnv(VecEnv):
         batch, events = self._batch, self._batch.events[0]
         measures = range_measures(batch.observations[0])
         self.seen[0], self.seen[1] = np.fmin(self.seen[0], measures.min(0)), np.fmax(self.seen[1], measures.max(0))
+        np.add.at(self.visits, cells_of(batch.observations[0]), 1)
         self.reward.before_month()
         batch.advance()
         rewards = self.reward.after_month(events).astype(np.float32)
@@ -147,7 +150,8 @@ class TrainingEnv(VecEnv):
         return {key: part for name, one in self.reward.memory.items() for key, part in by_field(name, one).items()}
 
     def state(self) -> dict[str, np.ndarray]:
-        return self._batch.state() | self._memory() | {"generation": np.array(self._generation), "seen": self.seen}
+        own = {"generation": np.array(self._generation), "seen": self.seen, "visits": self.visits}
+        return self._batch.state() | self._memory() | own
 
     def restore(self, state: dict[str, np.ndarray]) -> np.ndarray:
         """Return to a saved state. Gives the current inputs."""
@@ -159,7 +163,7 @@ class TrainingEnv(VecEnv):
             raise ValueError("its lives are out of range")
         for name, part in self._memory().items():
             part[:] = state[name].reshape(part.shape)
-        self.seen[:] = state["seen"]
+        self.seen[:], self.visits[:] = state["seen"], state.get("visits", np.nan)  # unknown before version 3
         return self._inputs()
 
     def close(self) -> None:

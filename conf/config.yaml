@@ -16,7 +16,7 @@ checkpoint_seconds: 30
 
 validation:
   lifetimes: 500
-  count: 8
+  count: 4
 
 evaluation:
   lifetimes: 5000

@@ -2,6 +2,11 @@
 defaults:
   - default
 
+months: 1024000
+envs_per_weather: 1
+updates_per_step: 2
+target_copy_months: 12800
+
 reward: cost
 reward_cap_gbp: null
 fast_coating_shift: 2.0

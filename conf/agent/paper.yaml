@@ -1,6 +1,7 @@
 # The recipe of Contreras & Kolios (2024). "Ours" marks what the paper leaves open.
 months: 1000000
 envs: 1
+envs_per_weather: 1
 hidden_layers: [300, 600, 150]
 features: [months_since_repair, months_left, damage, month, rate]
 scale_inputs: true # ours
@@ -10,6 +11,9 @@ reward: cost
 reward_cap_gbp: null
 reward_unit_gbp: 10000 # ours
 sees_failure_penalty: false
+failure_weight: 1.0
+var_weight: 0.0
+var_score: 1.7
 fast_coating_shift: 0.0
 
 loss: huber # ours

@@ -6,7 +6,7 @@ import numpy as np
 
 from ..actions import MISSIONS
 from ..errors import InputError, check_number
-from ..planning.bound import as_regrets, solve_bound
+from ..planning.bound import NO_FOCUS, VarFocus, as_regrets, solve_bound
 from ..policies.base import findings_of
 from ..policies.planner import Planner
 from ..policies.views import BeliefView, Slots, by_age
@@ -17,10 +17,15 @@ REGRET_CAP_GBP = 30_000.0  # keeps a few hopeless states from dominating a loss
 REWARD_UNIT_GBP = 10_000.0
 
 
+def _ages(batch: Lives) -> np.ndarray:
+    """Of each blade, in months. Several may share a life's weather."""
+    return batch.lives["age_months"].repeat(len(batch.keys) // len(batch.lives))
+
+
 class _PlainCost:
     """The env's own cost, and the penalty for a failure."""
 
-    def __init__(self, batch: Lives, failure_penalty: float) -> None:
+    def __init__(self, batch: Lives, failure_penalty: float, focus: VarFocus) -> None:
         self._batch, self._failure_penalty = batch, failure_penalty
         self.memory: dict[str, np.ndarray] = {}  # what a restored batch does not tell, for checkpoints
 
@@ -37,16 +42,16 @@ class _PlainCost:
 class _Regret(_PlainCost):
     """What the action costs above the best one under the bound's values, at the true damage and rate."""
 
-    def __init__(self, batch: Lives, failure_penalty: float) -> None:
-        super().__init__(batch, failure_penalty)
-        self._bound = solve_bound(batch.model, failure_penalty)
-        self._regrets = np.zeros((len(batch.lives), batch.model.scenario.action_count))
+    def __init__(self, batch: Lives, failure_penalty: float, focus: VarFocus) -> None:
+        super().__init__(batch, failure_penalty, focus)
+        self._bound = solve_bound(batch.model, failure_penalty, focus=focus)
+        self._regrets = np.zeros((len(batch.keys), batch.model.scenario.action_count))
 
     def restart(self, slots: Slots) -> None:
         self._positions = self._bound.rate_positions(self._batch)
 
     def before_month(self, running: np.ndarray) -> None:
-        for age, slots in by_age(self._batch.lives["age_months"], running):
+        for age, slots in by_age(_ages(self._batch), running):
             self._regrets[slots] = self._action_regrets(age, slots)
 
     def _action_regrets(self, age_months: int, slots: Slots) -> np.ndarray:
@@ -62,9 +67,9 @@ class _BeliefRegret(_Regret):
     The coating's luck, which no policy can see, does not reach the network as noise.
     """
 
-    def __init__(self, batch: Lives, failure_penalty: float) -> None:
-        super().__init__(batch, failure_penalty)
-        self._view = BeliefView(Planner(batch.model, failure_penalty), len(batch.lives))
+    def __init__(self, batch: Lives, failure_penalty: float, focus: VarFocus) -> None:
+        super().__init__(batch, failure_penalty, focus)
+        self._view = BeliefView(Planner(batch.model, failure_penalty, focus), len(batch.keys))
         self.memory = {"beliefs": self._view.beliefs}
 
     def restart(self, slots: Slots) -> None:
@@ -90,7 +95,13 @@ class Reward:
     """
 
     def __init__(
-        self, batch: Lives, kind: str, cap: float | None, unit: float | None, failure_penalty: float | None
+        self,
+        batch: Lives,
+        kind: str,
+        cap: float | None,
+        unit: float | None,
+        failure_penalty: float | None,
+        focus: VarFocus = NO_FOCUS,
     ) -> None:
         if kind not in _COSTS:
             raise InputError(f"reward must be one of {', '.join(_COSTS)}, not {kind!r}")
@@ -104,14 +115,14 @@ class Reward:
         self._cap = cap if cap == math.inf else check_number("cap", cap, 1e-9, 1e300)
         self._unit = check_number("unit", unit, 1e-9, 1e15)
         self.failure_penalty = check_number("failure_penalty", failure_penalty, 0, 1e15)
-        self._batch, self._cost = batch, _COSTS[kind](batch, self.failure_penalty)
+        self._batch, self._cost = batch, _COSTS[kind](batch, self.failure_penalty, focus)
         self.memory = self._cost.memory
 
     def restart(self, slots: Slots) -> None:
         self._cost.restart(slots)
 
     def before_month(self) -> None:
-        self._running = self._batch.lives["age_months"] < self._batch.model.scenario.life_months
+        self._running = _ages(self._batch) < self._batch.model.scenario.life_months
         self._cost.before_month(self._running)
 
     def after_month(self, events: np.ndarray) -> np.ndarray:

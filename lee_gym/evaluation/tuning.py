@@ -135,5 +135,6 @@ def _smooth_regrets(
                     note_mission(model, own, found if measures else np.nan, action == REPAIR)
                     damage, paces[rule] = model.repair_damage_mean if action == REPAIR else damage, rate_term(own.rate)
                 damages[rule] = min(damage + gain, 1.0)
-                note_month(own, damages[rule] >= 1, model.erosion_kept[level])
+                counted = damage < 1 or model.counts_stopped_months
+                note_month(own, damages[rule] >= 1, counted * model.erosion_kept[level])
     return totals

@@ -9,6 +9,7 @@ from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
+from scipy.special import ndtri
 
 from ..actions import INSPECT, MISSIONS, OPERATE, REPAIR
 from ..jit import borrowing, inlined, inner, kernel
@@ -21,10 +22,16 @@ from .grid import MonthlyModel, RateGrid, monthly_model, rate_grid
 
 DAMAGE_CELLS, RATE_NODES = 200, 97
 
+# A weight, and the normal score of the erosion rate whose lives end at the VaR. See `solve_bound`.
+VarFocus = tuple[float, float]
+NO_FOCUS, _FOCUS_WIDTH = (0.0, 0.0), 0.12
+_HEAVY_LIFT = 5  # the severity from which a repair replaces the blade
+
 
 class Extras(NamedTuple):
     repair: np.ndarray  # (age, rates, cells + 1): an attempt's expected cost minus that of operating, each at its best
     level: np.ndarray  # (age, rates, levels, cells + 1): a month at this level minus one at the best
+    routine: np.ndarray  # (rates,): how many times a mission short of a heavy lift counts; 1 but for a `VarFocus`
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,7 +49,7 @@ class Bound:
 
     def repair_extras(self, model: Model, failure_penalty: float) -> np.ndarray:
         """``extras.repair`` with another penalty, for a model that differs in its start month alone."""
-        extras = Extras(np.empty_like(self.extras.repair), np.empty_like(self.extras.level))
+        extras = self.extras._replace(repair=np.empty_like(self.extras.repair), level=np.empty_like(self.extras.level))
         _induct(model.packed, self.monthly, float(failure_penalty), extras)
         return extras.repair
 
@@ -61,9 +68,14 @@ class Bound:
         return _regrets(*tables, age_months, rate_positions, np.ascontiguousarray(true_damage))
 
 
-def solve_bound(model: Model, failure_penalty: float, cells: int = DAMAGE_CELLS, nodes: int = RATE_NODES) -> Bound:
-    """Backward induction over (month, damage, rate). The penalty is charged each time the blade fails."""
-    return _solve(model, float(failure_penalty), cells, nodes)
+def solve_bound(
+    model: Model, failure_penalty: float, cells: int = DAMAGE_CELLS, nodes: int = RATE_NODES, focus: VarFocus = NO_FOCUS
+) -> Bound:
+    """Backward induction over (month, damage, rate). The penalty is charged each time the blade fails.
+
+    With a ``focus``, the costs of a blade that has not failed count up to its weight times more near its rate.
+    """
+    return _solve(model, float(failure_penalty), cells, nodes, focus if focus[0] else NO_FOCUS)
 
 
 @lru_cache(maxsize=4)
@@ -74,11 +86,17 @@ def _reduced(model: Model, cells: int, nodes: int) -> tuple[MonthlyStatistics, R
 
 
 @lru_cache(maxsize=8)
-def _solve(model: Model, failure_penalty: float, cells: int, nodes: int) -> Bound:
+def _solve(model: Model, failure_penalty: float, cells: int, nodes: int, focus: VarFocus) -> Bound:
     statistics, grid, monthly = _reduced(model, cells, nodes)
     shape, levels = (model.scenario.life_months, nodes), model.scenario.slowing_levels
-    extras = Extras(np.empty((*shape, cells + 1), np.float32), np.zeros((*shape, levels, cells + 1), np.float32))
-    return Bound(statistics, grid, monthly, extras, _induct(model.packed, monthly, failure_penalty, extras))
+    scores = ndtri(np.clip(grid.prior.cumsum() - grid.prior / 2, 0, 1))
+    routine = 1 + focus[0] * np.exp(-(((scores - focus[1]) / _FOCUS_WIDTH) ** 2) / 2)
+    sound = np.arange(cells + 1) + 0.5 < cells * model.scenario.failure_damage
+    weighted = monthly._replace(running_cost=monthly.running_cost * np.where(sound, routine[:, None], 1))
+    extras = Extras(
+        np.empty((*shape, cells + 1), np.float32), np.zeros((*shape, levels, cells + 1), np.float32), routine
+    )
+    return Bound(statistics, grid, monthly, extras, _induct(model.packed, weighted, failure_penalty, extras))
 
 
 def plain_bound(model: Model) -> tuple[float, float]:
@@ -148,6 +166,7 @@ def _induct(models: np.ndarray, monthly: MonthlyModel, penalty: float, extras: E
         value = np.zeros(2 * states)  # from the next decision on; the second half repeats the stopped state
         for age in range(ages - 1, -1, -1):
             cost, success = mission_cost(model, monthly, age), monthly.success_chance[calendar_month(model, age)]
+            cost[:_HEAVY_LIFT] *= extras.routine[rate]
             _after_mission(model, monthly, penalty, age, rate, value, operating)
             for level in range(levels):
                 mended[level] = at_damage(operating[level], model.repair_damage_mean)
@@ -182,7 +201,7 @@ def add_extra_costs(
     """Add ``weight`` times what each action costs above operating at the best level, at a known damage and rate."""
     cells, levels = extras.repair.shape[2] - 1, extras.level.shape[2]
     now = _place_damage(cells, damage)
-    extra = _between(extras.repair[age, rate], now)
+    extra, inspection_cost = _between(extras.repair[age, rate], now), inspection_cost * extras.routine[rate]
     if levels == 1:  # the loops below would give the same, at several times the cost
         into[INSPECT] += weight * inspection_cost
         into[REPAIR] += weight * extra

@@ -6,7 +6,16 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ..actions import ACTION_NAMES, DAMAGE, MAX_RATE_PER_YEAR, MISSIONS, MONTHS_SINCE_REPAIR, OBSERVATION_NAMES, RATE
+from ..actions import (
+    ACTION_NAMES,
+    DAMAGE,
+    MAX_RATE_PER_YEAR,
+    MISSIONS,
+    MONTHS_LEFT,
+    MONTHS_SINCE_REPAIR,
+    OBSERVATION_NAMES,
+    RATE,
+)
 from ..errors import InputError, check_integer, check_number
 from ..files.stored import Stored, locate, read_stored, shipped_names, write_stored
 from .features import FEATURES, InputScaling
@@ -14,7 +23,7 @@ from .features import FEATURES, InputScaling
 if TYPE_CHECKING:
     from ..scenario import Scenario
 
-FORMAT_VERSION = 2  # version 1 has no link, and its outputs are the values
+FORMAT_VERSION = 3  # version 1 has no link, and its outputs are the values; 1 and 2 have no visits
 
 _MEANINGS = {
     "regret": "minus the expected cost in {currency} above that of an operator who knows the blade exactly",
@@ -23,12 +32,26 @@ _MEANINGS = {
 }
 _RANGE_NAMES = (*OBSERVATION_NAMES, "the gap between damage and rate × time since the repair")
 _ROWS_AT_ONCE = 4096
+# An agent's file counts the months of training in each cell between these edges, so they must never change.
+_CELL_EDGES = {
+    MONTHS_SINCE_REPAIR: (2, 4, 8, 16, 32, 64, 128),
+    MONTHS_LEFT: (24, 96, 264),
+    DAMAGE: (0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.8),
+    RATE: (0.05, 0.1, 0.2, 0.3, 0.45, 0.7, 1, 1.5, 2.5),
+}
+CELLS = tuple(len(edges) + 1 for edges in _CELL_EDGES.values())
+_FEW_VISITS = 5
 
 
 def range_measures(observations: np.ndarray) -> np.ndarray:
     """What an agent records the range of in training: the observations, and how well three of them fit together."""
     implied = np.minimum(observations[:, RATE] * observations[:, MONTHS_SINCE_REPAIR] / 12, 1)
     return np.column_stack([observations, observations[:, DAMAGE] - implied])
+
+
+def cells_of(observations: np.ndarray) -> tuple[np.ndarray, ...]:
+    """The index of each observation in an array of the shape ``CELLS``."""
+    return tuple(np.searchsorted(edges, observations[:, column], "right") for column, edges in _CELL_EDGES.items())
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -39,6 +62,7 @@ class Agent:
     _scaling: InputScaling
     _seen: np.ndarray  # (2, 6): the lowest and highest range measures in training
     _details: dict[str, Any]  # scenario, reward, reward_unit_gbp, link, gamma, failure_penalty, training
+    _visits: np.ndarray | None = None  # CELLS: the months of training in each, if they were counted
 
     @property
     def scenario(self) -> "Scenario":
@@ -83,7 +107,7 @@ class Agent:
     def recommend(
         self, *, months_since_repair: int, months_left: int, damage: float, month: int, rate: float
     ) -> dict[str, Any]:
-        """What to do with one blade: ``action``, each action's ``values``, ``currency``, ``meaning`` and ``warnings``.
+        """What to do with one blade, and how close the call is. docs/policies.md lists the answer's keys.
 
         ``damage`` is the estimate of the largest damage (0 to 1), and ``rate`` that of its growth in a year.
         """
@@ -100,13 +124,19 @@ class Agent:
         observation = np.array([state], np.float32)
         by_level = self.values(observation).reshape(-1, MISSIONS)
         values = by_level.max(axis=0)
+        best, second, _ = np.argsort(-values, kind="stable")
         slowing = {"slowing_level": int(by_level.max(axis=1).argmax())} if len(by_level) > 1 else {}
         penalty, currency = self._details["failure_penalty"], self._details["scenario"].get("currency", "GBP")
         meaning = _MEANINGS[self._details["reward"]].format(currency=currency)
+        if self._details.get("training", {}).get("recipe", {}).get("var_weight"):
+            meaning += " (with far more weight on the routine costs of lives near the VaR)"
         return {
-            "action": ACTION_NAMES[values.argmax()],
+            "action": ACTION_NAMES[best],
             **slowing,
             "values": dict(zip(ACTION_NAMES, values.tolist(), strict=True)),
+            "next_best": ACTION_NAMES[second],
+            "margin": float(values[best] - values[second]),
+            "changes": self._changes(observation[0], int(best)),
             "currency": currency,
             "meaning": f"Higher is better. A value is the network's estimate of {meaning}, "
             f"from this month on, discounted by {self._details['gamma']:g} a month"
@@ -114,12 +144,37 @@ class Agent:
             "warnings": self._warnings(observation, int(months_left), int(month)),
         }
 
-    def _warnings(self, observation: np.ndarray, months_left: int, month: int) -> list[str]:
-        warnings = [
+    def _changes(self, state: np.ndarray, best: int) -> list[dict[str, Any]]:
+        """The nearest lower and higher damage with another answer, and the first such month if no crew comes."""
+        since, left, damage, month, rate = state.tolist()
+        damages, waits = np.arange(101) / 100, np.arange(1, int(left))
+        other = np.column_stack(np.broadcast_arrays(since, left, damages, month, rate))
+        grown = np.minimum(damage + rate * waits / 12, 1)
+        later = np.column_stack([since + waits, left - waits, grown, (month + waits - 1) % 12 + 1, rate + 0 * waits])
+        lower, higher, changes = damages < damage - 1e-6, damages > damage + 1e-6, []
+        for key, steps, states in (
+            ("damage", damages[lower][::-1], other[lower][::-1]),
+            ("damage", damages[higher], other[higher]),
+            ("in_months", waits, later),
+        ):
+            actions = self.act(states) % MISSIONS
+            for first in np.flatnonzero(actions != best)[:1]:
+                familiar = not self._unfamiliar(states[first, None])
+                changes.append({key: steps[first].item(), "action": ACTION_NAMES[actions[first]], "familiar": familiar})
+        return changes
+
+    def _unfamiliar(self, observation: np.ndarray) -> list[str]:
+        outside = [
             f"{name} is {value:.3g}, far outside what training saw ({low:.3g} to {high:.3g})"
             for name, value, low, high in zip(_RANGE_NAMES, range_measures(observation)[0], *self._seen, strict=True)
             if not low - (high - low) / 10 <= value <= high + (high - low) / 10
         ]
+        if outside or self._visits is None or self._visits[cells_of(observation)] >= _FEW_VISITS:
+            return outside
+        return ["this mix of damage, rate and months is far outside what training saw, so the answer is a guess"]
+
+    def _warnings(self, observation: np.ndarray, months_left: int, month: int) -> list[str]:
+        warnings = self._unfamiliar(observation)
         scenario = self._details["scenario"]
         age_months = self._scaling.life_months - months_left
         if months_left <= 24 and (scenario["start_month"] - 1 + age_months) % 12 + 1 != month:
@@ -142,6 +197,8 @@ def value_unit(agent: Agent) -> float:
 def save_agent(agent: Agent, path: str | Path) -> None:
     scaling = agent._scaling
     arrays = {"input_offset": scaling.offset, "input_scale": scaling.scale, "seen_range": agent._seen}
+    if agent._visits is not None:
+        arrays["visits"] = agent._visits
     for depth, (weight, bias) in enumerate(agent._layers):
         arrays |= {f"layer{depth}.weight": weight, f"layer{depth}.bias": bias}
     details = agent._details | {"features": scaling.names, "layers": len(agent._layers)}
@@ -196,6 +253,7 @@ def _checked(stored: Stored) -> Agent:
     if details.setdefault("link", "identity") not in ("identity", "log"):
         raise ValueError(f"unknown link {details['link']!r}")
     check_number("reward_unit_gbp", details["reward_unit_gbp"], 1e-9, 1e12)
-    agent = Agent(layers, scaling, arrays["seen_range"], details)
+    visits = arrays["visits"].reshape(CELLS) if "visits" in arrays else None
+    agent = Agent(layers, scaling, arrays["seen_range"], details, visits)
     agent.recommend(months_since_repair=0, months_left=1, damage=0, month=1, rate=0)  # touches every part
     return agent

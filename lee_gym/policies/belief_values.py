@@ -20,7 +20,7 @@ from scipy.special import ndtr
 
 from ..actions import INSPECT, MISSIONS, OPERATE, REPAIR
 from ..jit import borrowing, inlined, inner, kernel
-from ..planning.bound import RATE_NODES, Extras, add_extra_costs, mission_cost, solve_bound, to_regrets
+from ..planning.bound import RATE_NODES, Extras, VarFocus, add_extra_costs, mission_cost, solve_bound, to_regrets
 from ..planning.grid import MonthlyModel, RateGrid
 from ..simulation.mission import executed_action, severity
 from ..simulation.model import Model
@@ -74,8 +74,8 @@ class BeliefValues(NamedTuple):
 
 
 @lru_cache(maxsize=4)
-def solve_beliefs(model: Model, failure_penalty: float) -> BeliefValues:
-    bound = solve_bound(model, failure_penalty)
+def solve_beliefs(model: Model, failure_penalty: float, focus: VarFocus) -> BeliefValues:
+    bound = solve_bound(model, failure_penalty, focus=focus)
     spaces, doses = make_space(bound.statistics, bound.grid), bound.statistics.slowed_dose_shares.mean(axis=2)
     regrets = np.zeros((model.scenario.life_months + 1, ROWS, EXPOSURES), np.float32)
     values = BeliefValues(spaces, np.ascontiguousarray(doses.T), regrets)

@@ -26,10 +26,6 @@ FEATURES: dict[str, tuple[Callable[[Any, int, Any], Any], float, float]] = {
     "nearness_of_end": (lambda o, _, xp: xp.exp(o[:, MONTHS_LEFT] / -18), 0, 0.25),
     "nearness_of_start": (lambda o, life, xp: xp.exp((o[:, MONTHS_LEFT] - life).clip(max=0) / 24), 0, 0.3),
     "damage_to_end": (lambda o, *_: (o[:, DAMAGE] + o[:, RATE] * o[:, MONTHS_LEFT] / 12).clip(max=1.5), 1.5, 0.4),
-    "log_rate": (lambda o, _, xp: xp.log(o[:, RATE] + 0.02), -1.0, 0.6),
-    "log_age": (lambda o, life, xp: xp.log1p((life - o[:, MONTHS_LEFT]).clip(min=0)), 4.5, 0.8),
-    "log_months_left": (lambda o, _, xp: xp.log1p(o[:, MONTHS_LEFT]), 4.5, 0.8),
-    "damage_by_rate": (lambda o, *_: (o[:, RATE] * o[:, MONTHS_SINCE_REPAIR] / 12).clip(max=1.5), 0.15, 0.12),
 }
 DEFAULT_FEATURES = (
     *("months_since_repair", "months_left", "damage", "rate", "month_sin", "month_cos"),

@@ -8,7 +8,7 @@ import numpy as np
 from ..actions import MISSIONS
 from ..errors import InputError
 from ..jit import inner, kernel
-from ..planning.bound import Extras, mission_cost, solve_bound
+from ..planning.bound import NO_FOCUS, Extras, VarFocus, mission_cost, solve_bound
 from ..planning.grid import MonthlyModel
 from ..simulation.mission import executed_action
 from ..simulation.model import Model
@@ -37,9 +37,10 @@ _NEGLIGIBLE = 1e-6  # a chance; times the largest regret, this is a few pounds
 class Planner:
     """A policy with a memory, which needs no training. ``start(n)`` gives the actor for n new blades."""
 
-    def __init__(self, model: Model, failure_penalty: float | None = None) -> None:
+    def __init__(self, model: Model, failure_penalty: float | None = None, focus: VarFocus = NO_FOCUS) -> None:
         penalty = model.scenario.failure_penalty if failure_penalty is None else failure_penalty
-        self.model, self.bound, self._values = model, solve_bound(model, penalty), solve_beliefs(model, penalty)
+        self.model, self.bound = model, solve_bound(model, penalty, focus=focus)
+        self._values = solve_beliefs(model, penalty, focus)
         doses = self.bound.statistics.slowed_dose_shares
         self.priors = make_prior(self.bound.statistics, self.bound.grid).repeat(len(doses))  # one for each level
         self.priors["dose_mean"], self.priors["dose_variance"] = doses.mean(axis=2), doses.var(axis=2)

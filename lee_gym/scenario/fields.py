@@ -194,6 +194,7 @@ class Estimator(Fields):
 
     initial_rate_per_year: float = Field(ge=0, le=12)
     initial_weight_months: float = Field(gt=0, le=MAX_LIFE_MONTHS)
+    counts_stopped_months: bool = True  # a long outage then makes a fast coating look slow
 
 
 class Slowing(Fields):

@@ -175,3 +175,4 @@ def _pack_rules(model: Any, scenario: Scenario) -> None:
     model["forced_inspection"][[month - 1 for month in scenario.forced_inspection_months]] = True
     model["initial_rate"] = scenario.estimator.initial_rate_per_year
     model["initial_weight_months"] = scenario.estimator.initial_weight_months
+    model["counts_stopped_months"] = scenario.estimator.counts_stopped_months

@@ -96,7 +96,8 @@ def _live_month(
     _settle(
         model, age, (clean_mwh, rough_mwh, idle_mwh, slowed_mwh(model, level, scratch.sensed, steps)), blade, events
     )
-    note_month(blade.estimate, events.stopped, model.erosion_kept[level])
+    counted = steps > 0 or model.counts_stopped_months
+    note_month(blade.estimate, events.stopped, counted * model.erosion_kept[level])
 
 
 @kernel

@@ -69,6 +69,7 @@ MODEL = record(
     repair_damage_sd="f8",
     initial_rate="f8",
     initial_weight_months="f8",
+    counts_stopped_months="?",
 )
 
 # One run of weather, which no policy can change.

@@ -66,6 +66,14 @@ def test_a_target_by_hand(settings, double_q, later):
     assert dqn._score(np.array([0]))[1].item() == pytest.approx(dqn.replay_buffer.rewards[0, 0] + 0.9 * later)
 
 
+def test_a_new_transition_gets_the_priority_of_its_td_error(settings):
+    dqn = PrioritizedDQN(Machine(), toy_recipe(settings, "agent.priority_alpha=1"), 0.9, 40, 0)
+    dqn.q_net.forward, dqn.train = lambda inputs: torch.tensor([[-5.0, -4.0]]), lambda **_: None
+    replay = dqn.learn(2).replay_buffer
+    error = replay.rewards[0, 0] + 0.9 * -4 - [-5, -4][replay.actions[0, 0, 0]]
+    assert replay.tree.priorities[0] == pytest.approx(abs(error), abs=0.002)
+
+
 def test_it_ends_with_the_mean_of_its_later_weights(settings):
     dqn, copies = PrioritizedDQN(Machine(), toy_recipe(settings, "agent.averaged_share=0.25"), 0.9, 200, 0), []
     dqn.copy_to_target = lambda: copies.append(dqn.q_net.last.bias.detach().clone())

@@ -58,7 +58,5 @@ def test_n_step_returns_stop_at_an_episodes_end_and_at_the_newest_step():
     assert batch.next_observations[:, 0].tolist() == [50, 80, 100, 100]
 
 
-def test_new_transitions_are_handed_out_once_and_only_in_bulk():
-    replay = filled(2)
-    assert [replay.take_unscored(least).tolist() for least in (7, 6, 1)] == [[], [0, 1, 2, 3, 4, 5], []]
-    assert len(filled(5).take_unscored(32)) == 12  # a small buffer does not wait for ever
+def test_the_newest_step_is_found_after_the_buffer_has_wrapped():
+    assert [filled(steps).newest().tolist() for steps in (2, 4, 5)] == [[3, 4, 5], [9, 10, 11], [0, 1, 2]]

@@ -19,6 +19,7 @@ from tensorboard.plugins.hparams.plugin_data_pb2 import HParamsPluginData
 
 from lee_agents import checkpoint, job
 from lee_agents.dqn import PrioritizedDQN
+from lee_agents.sweep import with_quoted_paths
 from lee_agents.trainer import Trainer
 from lee_gym import load_agent, load_scenario
 
@@ -57,6 +58,19 @@ def test_a_run_fills_its_own_folder(train, tiny):
     assert logged | {"rollout/share_repair", "validation/cost_vs_ac-0.3"} <= set(events.Tags()["scalars"])
     assert events.PluginTagToContent("hparams")
     assert "has finished" in train(f"resume={folder}").out
+
+
+@pytest.mark.parametrize("name", ["Nørre.yaml", "site (2).yaml", "Ørsted's, new.yaml"])
+def test_a_path_needs_no_quotes_for_hydra(train, tiny, name):
+    Path("short.yaml").rename(name)
+    assert train(*tiny[:-1], "total_months=60", f"scenario={name}", "hydra.run.dir=kørsel (1)").code == 0
+    assert load_agent(Path("kørsel (1)")).scenario.life_months == 30
+
+
+def test_other_text_that_hydra_refuses_is_shown_how_to_quote(train, tiny):
+    run = train(*tiny, "evaluation.policies=[Nørre]")
+    assert run.code == 2 and "Quote" in run.err
+    assert with_quoted_paths(["-m", "scenario=cs1,Nørre.yaml"], True) == ["-m", 'scenario="cs1","Nørre.yaml"']
 
 
 def test_a_short_run_copies_its_target_and_records_what_it_used(train, tiny, monkeypatch):
@@ -109,7 +123,7 @@ def test_a_full_disk_leaves_a_checkpoint_to_resume(train, tiny, monkeypatch):
     assert train("resume=run").code == 0
 
 
-@pytest.mark.parametrize("version", [1, 2])
+@pytest.mark.parametrize("version", [1, 2, 3])
 def test_a_stored_checkpoint_resumes(train, tiny, version):
     Path("old").mkdir()
     shutil.copy(STORED.with_name(f"checkpoint-v{version}.safetensors"), Path("old", checkpoint.FILE_NAME))

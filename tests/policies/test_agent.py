@@ -10,6 +10,8 @@ from safetensors import safe_open
 from safetensors.numpy import load_file, save_file
 
 from lee_gym import InputError, load_agent, load_scenario
+from lee_gym.policies.agent import CELLS, Agent, agent_parts
+from lee_gym.policies.features import InputScaling
 
 STORED = Path(__file__).parents[1] / "stored"
 STATE = {"months_since_repair": 9, "months_left": 120, "damage": 0.28, "month": 9, "rate": 0.35}
@@ -60,6 +62,31 @@ def test_a_state_far_from_training_gets_a_warning(lee, change):
     assert run.code == 0 and "far outside" in run.err
 
 
+def repairing_from_0_355(visits=None):
+    """Operating is worth 0, inspecting -£5,000, and repairing £10,000 × (damage - 0.355)."""
+    layer = np.float32([[0], [0], [1]]), np.float32([0, -0.5, -0.355])
+    scaling = InputScaling(("damage",), np.float32([0]), np.float32([1]), 300)
+    return Agent((layer,), scaling, np.float32([[-999] * 6, [999] * 6]), agent_parts(load_agent("cs1"))[2], visits)
+
+
+def test_the_margin_and_where_the_answer_changes_by_hand():
+    advice = repairing_from_0_355().recommend(**STATE)  # 0.28 grows by 0.35 / 12 a month, to 0.3675 in three
+    assert (advice["action"], advice["next_best"], advice["margin"]) == ("operate", "repair", pytest.approx(750))
+    repair = {"action": "repair", "familiar": True}
+    assert advice["changes"] == [{"damage": 0.36} | repair, {"in_months": 3} | repair]
+    advice = repairing_from_0_355().recommend(**STATE | {"damage": 0.5})
+    assert advice["changes"] == [{"damage": 0.35, "action": "operate", "familiar": True}]
+    assert len(repairing_from_0_355().recommend(**STATE | {"months_left": 3})["changes"]) == 1
+
+
+def test_a_mix_that_training_never_met_gets_a_warning():
+    visits = np.zeros(CELLS, np.float32)
+    visits[3, 2, 2, 4] = 99  # 8 to 16 months since the repair, 96 to 264 left, damage 0.2 to 0.3, rate 0.3 to 0.45
+    advice = repairing_from_0_355(visits).recommend(**STATE)
+    assert advice["warnings"] == [] and [change["familiar"] for change in advice["changes"]] == [False, False]
+    assert "guess" in repairing_from_0_355(visits).recommend(**STATE | {"rate": 0.5})["warnings"][0]
+
+
 @pytest.mark.parametrize("observations", [np.zeros(5), np.zeros((2, 4)), np.full((1, 5), np.nan), [["a"] * 5]])
 def test_bad_observations_are_refused(observations):
     with pytest.raises(InputError, match="observations"):
@@ -95,6 +122,14 @@ def test_a_version_2_file_opens_whole():
     by_hand = 10_000 * (1 - np.exp(-(arrays["layer1.weight"] @ hidden + arrays["layer1.bias"])))
     values = load_agent(STORED / "agent-v2.safetensors").values([[9, 20, 0.28, 9, 0.35]])[0]
     np.testing.assert_allclose(values, by_hand, rtol=1e-4)
+
+
+def test_a_version_3_file_opens_whole():
+    agent = load_agent(STORED / "agent-v3.safetensors")
+    assert agent.scenario.model_dump(exclude={"name"}) == load_scenario("cs1", life_months=30).model_dump(
+        exclude={"name"}
+    )
+    assert agent._visits.sum() == 2400  # every month of its training
 
 
 @pytest.mark.parametrize(

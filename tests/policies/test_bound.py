@@ -1,3 +1,5 @@
+from statistics import NormalDist
+
 import numpy as np
 import pytest
 
@@ -46,3 +48,13 @@ def test_a_rules_regrets_add_up_to_its_cost_above_the_bound():
 def test_the_grid_error_is_under_one_percent():
     bound, error = plain_bound(build_model(load_scenario("cs1")))
     assert 0 < error < 0.01 * bound
+
+
+def test_a_focus_weighs_routine_costs_at_its_rate_alone():
+    """Where the blade cannot fail, all costs are routine, so the weight multiplies the cost of a life."""
+    model = build_model(load_scenario("cs1", life_months=24))
+    plain = solve_bound(model, 1e6)
+    node = int(np.searchsorted(plain.grid.prior.cumsum(), 0.1))
+    score = NormalDist().inv_cdf(plain.grid.prior[:node].sum() + plain.grid.prior[node] / 2)
+    ratios = solve_bound(model, 1e6, focus=(9, score)).new_blade_cost / plain.new_blade_cost
+    assert ratios[[node - 10, node, node + 10]] == pytest.approx([1, 10, 1], rel=1e-3)

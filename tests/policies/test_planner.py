@@ -94,7 +94,9 @@ def test_with_a_known_coating_the_simulation_meets_the_regret_that_it_planned_fo
     scenario = load_scenario("cs1", life_months=60, coating={"c1_cv": 0, "c2_cv": 0})
     (simulated,), _ = simulated_regrets(scenario, [], 500)
     planner = load_policy("planner", scenario)
-    planned = solve_beliefs(planner.model, scenario.failure_penalty).regrets[0, planner.bound.grid.prior.argmax(), 0]
+    planned = solve_beliefs(planner.model, scenario.failure_penalty, (0, 0)).regrets[
+        0, planner.bound.grid.prior.argmax(), 0
+    ]
     assert simulated == pytest.approx(planned, rel=0.25) and simulated < 0.1 * planner.bound.expected_cost
 
 

@@ -82,6 +82,14 @@ def test_a_stop_forces_repair_attempts_even_in_the_inspection_months():
     assert all(info["cost_aero"] == 0 and 5e4 < info["cost_downtime"] < 5 * 744 * 50 for *_, info in steps[1:])
 
 
+@pytest.mark.parametrize(("counted", "months"), [(True, 6), (False, 1)])
+def test_the_months_of_an_outage_can_be_left_out_of_the_rate(counted, months):
+    env = gated(exposure_factor=1000, stop_forces_repair=False, estimator={"counts_stopped_months": counted})
+    assert [env.step(OPERATE)[4]["stopped"] for _ in range(6)] == [True] * 6
+    observation, _, _, _, info = env.step(INSPECT)
+    assert observation[4] == pytest.approx((6 * 0.3 + 12 * info["measurement"]) / (6 + months), rel=1e-5)
+
+
 def test_the_first_rate_weighs_the_months_that_the_scenario_says():
     env = gated(estimator={"initial_rate_per_year": 0.5, "initial_weight_months": 18})
     for _ in range(6):

@@ -25,6 +25,7 @@ repair_damage_sd: 0.001
 estimator:
   initial_rate_per_year: 0.3
   initial_weight_months: 6 # ours
+  counts_stopped_months: true # ours
 
 jobs: # the paper's, for a mission to one turbine. An inspection's hours are ours
   inspection: {severities: [0], only: lone, crew: drones, hours: 6, cost: 3200}
