@@ -40,9 +40,9 @@ def compare(policies: dict[str, Any], scenario: str, lifetimes: int = LIFETIMES)
             cells.append(f"{cell} ({100 * row[key] / baseline[key]:.0f})")
         with_penalty = row["mean"] + study.model.scenario.failure_penalty * row["pof"]
         print(f"| {name} | {' | '.join(cells)} | {_mean(row, 'pof', 100, 2)} | {with_penalty / 1e3:,.0f} |")
-    if "planner" in policies:
-        for row in replace(study, baseline="planner").summary(totals)["policies"]:
-            print(f"{row['name']}: {_mean(row, 'mean_ratio', 100, 1)} % of the planner")
+    for rival in {"planner", "smooth-best"} & set(policies):
+        for row in replace(study, baseline=rival).summary(totals)["policies"]:
+            print(f"{row['name']}: {_mean(row, 'mean_ratio', 100, 1)} % of {rival}")
     return summary
 
 
