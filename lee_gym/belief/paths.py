@@ -89,6 +89,7 @@ class SiteLog:
             is_clean = (found["lowest"] < found["highest"]) & (found["high"] <= history.scale.clean.high)
             self.has_clean = bool(is_clean.mean() > _CLEAN_SHARE)
         start = setting.packed.surfaces["start"][surfaces].min()
+        self._is_whole = not setting.packed.surfaces["unknown_start"][surfaces].any()
         self.year_starts = np.append(start, self.year_ends)[:-1]
         self.year_doses, self.year_variances = setting.doses.between(self.year_starts, self.year_ends)
         doubts = np.log1p(self.year_variances / np.maximum(self.year_doses, 0.01) ** 2)
@@ -98,9 +99,11 @@ class SiteLog:
     def weather(self, habits: Habits) -> np.ndarray:
         """(draws, 1): the logarithm of all years' dose over the expected one.
 
-        No log can tell that from the rate, so it is kept out of the likelihood, where the grid's ripples would move it.
+        A log of whole lives cannot tell that from the rate, so it is kept out of the likelihood, where the grid's
+        ripples would move it. Beside an unrecorded past it can, and this is 0.
         """
-        return np.log1p(np.expm1(habits.years) @ self.year_doses / max(self.year_doses.sum(), 1e-9))[:, None]
+        shares = self.year_doses / max(self.year_doses.sum(), 1e-9) * self._is_whole
+        return np.log1p(np.expm1(habits.years) @ shares)[:, None]
 
     def as_used(self, edges: tuple[float, ...]) -> tuple[float, ...]:
         """A category's edges, on a scale whose mildest one overlaps "nothing found"."""

@@ -33,7 +33,8 @@ _COMPONENT = np.dtype(
     ]
 )
 
-_DRAWS, _MANY_FINDINGS = 16, 3000  # a site with more knows its habits well, and takes their mode alone
+_PAIRS = (8, 32)  # of draws of habits: the most for a small site, which knows them least
+_MANY_FINDINGS = 3000  # a site with more knows its habits well, and takes their mode alone
 _SHORT_LOG = 150  # findings: with fewer, the prior's habits stand unless the log speaks against them
 _NEGLIGIBLE, _SURPRISING = 1e-4, 0.015
 _IN_CELL = 1 / CELLS / math.sqrt(12)  # the deviation of wear within its cell
@@ -104,7 +105,8 @@ class LearnedSite:
 
     def draws(self) -> Habits:
         is_doubtful = self.site.learns and max(self.site.findings, len(self.site.surfaces)) <= _MANY_FINDINGS
-        return self.site.prior.habits(self.fit.draws(_DRAWS)[0]) if is_doubtful else self.habits
+        count = 2 * int(np.clip(6000 // max(self.site.findings, 1), *_PAIRS))
+        return self.site.prior.habits(self.fit.draws(count)[0]) if is_doubtful else self.habits
 
     def components(self, draws: Habits, first_draw: int) -> Iterator[np.ndarray]:
         paths, log_rates, lives = self.paths, self.site.setting.log_rates, self.site.prior.curves(draws).life[:, 0]
