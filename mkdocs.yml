@@ -35,6 +35,7 @@ nav:
       - Your first agent: tutorial-agent.md
   - How to:
       - Get this month's advice: advice.md
+      - Check the forecasts: backtest.md
       - Plan a season: farm-plan.md
       - Use your own site: own-site.md
       - Slow the rotor in rain: slowing.md

@@ -1,6 +1,6 @@
 """Fleet advice against simulated truth: python benchmarks/advice.py [PART...]
 
-The parts are coverage, measured, weather, earlier, latest, recovery and speed.
+The parts are coverage, measured, weather, earlier, latest and speed.
 weather needs the public records in ../shared/data, or in the folder that LEE_DATA names.
 """
 
@@ -187,20 +187,6 @@ def earlier(path, count=18, is_earlier=True):
     print("of {} turbines, {} became milder and {} more urgent".format(len(pairs), *np.sum(pairs, axis=0)))
 
 
-def recovery(path, fleets=20, turbines=50, months=96):
-    model = build_model(load_scenario(CS1, exposure_factor=2 * CS1.exposure_factor, life_months=months))
-    true_rate = monthly_statistics(model).mean_tip_rate()
-    fleet, fits = simulate_fleet(model, load_policy("ac-0.3"), fleets * turbines, 400 + SEED), []
-    for lives in np.arange(fleets * turbines).reshape(fleets, -1):
-        fleet.write_log(path, [(life, months) for life in lives], JANUARY)
-        fits.append(form_advice(path, load_scenario(), as_of=month_text(JANUARY)).fitted_scenario().summary)
-    fits = pd.DataFrame(fits)
-    errors = 100 * (fits.rate / true_rate - 1)
-    held = ((fits.rate_low <= true_rate) & (true_rate <= fits.rate_high)).sum()
-    print(f"{fleets} fleets of {turbines} at {true_rate:.3f} a year: error {errors.mean():+.1f} % on average,", end=" ")
-    print(f"deviation {errors.std():.1f} %, worst {errors.abs().max():.1f} %; {held} intervals hold the true rate")
-
-
 def speed(path):
     """In turn with the `lee` that LEE_BESIDE names, such as an earlier release's."""
     random, own = np.random.default_rng(SEED), Path(sys.executable).with_name("lee")
@@ -222,7 +208,7 @@ def speed(path):
 
 
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (coverage, measured, weather, earlier, latest, recovery, speed)}
+    parts = {part.__name__: part for part in (coverage, measured, weather, earlier, latest, speed)}
     with tempfile.TemporaryDirectory() as folder:
         for name in sys.argv[1:] or parts:
             parts[name](Path(folder) / "log.csv")
