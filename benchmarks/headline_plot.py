@@ -13,7 +13,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("results", nargs="+", type=Path)
     parser.add_argument("--out", type=Path, default=Path("docs/images/headline.png"))
-    parser.add_argument("--without", default=", ", help="leave out the policies whose names hold this text")
+    parser.add_argument("--without", default=",", help="leave out the policies whose names hold this text")
     arguments = parser.parse_args()
     try:
         summaries = [json.loads(path.read_bytes()) for path in arguments.results]

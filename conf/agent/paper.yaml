@@ -16,7 +16,7 @@ var_weight: 0.0
 var_score: 1.7
 fast_coating_shift: 0.0
 
-loss: huber # ours
+loss: huber # a departure: the paper's Eq. 12 is a squared error
 value_cap_gbp: null
 max_gradient_norm: null # ours
 

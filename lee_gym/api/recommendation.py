@@ -43,7 +43,7 @@ def recommend(
         damage: the estimate of the largest damage, from 0 to 1.
         month: the calendar month, from 1 to 12.
         rate: the estimate of the damage's growth in a year.
-        agent: `cs1`, `cs2`, `model-free-cs1`, `model-free-cs2` or an agent's file. In Python, also a loaded agent.
+        agent: a shipped one, such as `cs1` or `low-var-cs1`, or an agent's file. In Python, also a loaded agent.
 
     Returns:
         `action`, each action's `values` in `currency`, their `meaning`, and `warnings`.

@@ -210,7 +210,8 @@ def load_agent(path: str | Path = "cs1") -> Agent:
 
     Args:
         path: an `agent.safetensors`, a run's folder that holds one, or a shipped agent: `cs1` and `cs2`, which learnt
-            from the planner, or `model-free-cs1` and `model-free-cs2`, which learnt from costs alone.
+            from the planner; `low-var-cs1` and `low-var-cs2`, which also aim at the VaR; or `model-free-cs1` and
+            `model-free-cs2`, which had no teacher.
 
     Returns:
         A policy with `act`, `values`, `predict`, `recommend` and `scenario`; see

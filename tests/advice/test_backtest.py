@@ -82,6 +82,14 @@ def test_the_scores_by_hand(backtest_of):
     assert {"forecast": "model", "chance": 0.8, "share_seen": 1, "cases": 4} in summary["reliability"]
 
 
+def test_the_interval_narrows_with_more_turbines(backtest_of):
+    rows = yearly(**{f"T{number}": "13" if number % 2 else "12" for number in range(8)})
+    found = backtest_of(*rows).summary()["overall"]
+    # The model scores 0.14 and 0.54, and no change 1 and 2. Student's t at 95 % is 1.895.
+    reach = 1.895 * (0.54 / 0.34 - 2 / 1.5) / 7**0.5
+    assert found["no_change_ratio_ci"] == pytest.approx(0.34 / 1.5 * np.exp([-reach, reach]), abs=1e-3)
+
+
 def changes(*rows):
     return np.array(list(rows), [("state", "f8"), ("months", "i8"), ("found", "f8")])
 

@@ -25,6 +25,13 @@ def test_the_penalty_stands_apart(advised):
     assert usual["penalty_of_waiting"] > 0 and f"{free['cost_of_waiting']:,}\n" in advised("").out
 
 
+def test_a_turbine_waits_at_the_cost_of_its_dearest_blade(advice_for):
+    rows = [f"T,{blade},2026-08,inspection,{damage}" for blade, damage in zip("ABC", (0.3, 0.55, 0.4), strict=True)]
+    turbine = advice_for("T,,2025-01,commissioned,", *rows, header="turbine,blade,date,event,damage")["T"]
+    first, second, third = (blade["cost_of_waiting"] for blade in turbine["blades"])
+    assert turbine["cost_of_waiting"] == second > third > first
+
+
 def test_a_pound_is_converted_and_never_relabelled(advised):
     fields = "currency: EUR\nexchange_rate_per_gbp: 2"
     pounds, euros = advised("", "--json").json, advised(fields, "--json").json

@@ -7,6 +7,8 @@ import pytest
 
 from lee_gym import load_scenario
 from lee_gym.actions import OPERATE
+from lee_gym.belief.doses import Doses
+from lee_gym.belief.posterior import Lines
 from lee_gym.inspections.visits import NONE
 from lee_gym.planning import missions, rotor_speed
 
@@ -25,6 +27,18 @@ def test_a_repair_an_inspection_and_a_months_wait(inspection_cost, pays):
     assert (plan.urgency, plan.waiting, plan.waiting_without_penalty) == pytest.approx((blind, blind + 100, blind + 60))
     assert plan.inspection_pays == pays  # one who looks first repairs only the worse case, and gains 0.25 × 200
     assert plan.months_to_repair == 2  # the mean rate of 0.24 a year adds 20 to the gain each month
+
+
+def test_an_inspection_is_priced_with_the_attempts_that_it_takes(monkeypatch):
+    monthly = SimpleNamespace(attempt_cost=np.full((12, 1), 3000), success_chance=np.full((12, 1), 0.6))
+    bound, asked = SimpleNamespace(monthly=monthly, grid=SimpleNamespace(rates=np.array([0.1, 0.2]))), []
+    monkeypatch.setattr(missions, "_tables", lambda bound, model: None)
+    monkeypatch.setattr(missions.Planning, "model", lambda planning, start: None)
+    monkeypatch.setattr(missions, "_plan", lambda tables, inspection, *_: asked.append(inspection))
+    beliefs = SimpleNamespace(as_of=5, doses=Doses(0, np.arange(9.0), np.arange(9.0)))
+    planning = missions.Planning(load_scenario(), bound, None, 0, 0, None)
+    planning.plan(beliefs, Lines(*np.full((3, 1, 2), 0.5)), np.array([0]))
+    assert asked == [5000]
 
 
 def test_what_slowing_costs_and_saves(monkeypatch):

@@ -4,6 +4,7 @@ The farm has north-sea's prices, calm weather, and four turbines of a steady 10 
 leaves 4 for work, and the jack-up 8. It is April of the second year, at 10 % interest and 2 % ageing.
 """
 
+from collections import defaultdict
 from dataclasses import replace
 from types import SimpleNamespace
 
@@ -210,3 +211,22 @@ def test_a_plans_headline_figures():
     figures = season_plan._figures(season, Option(5e4, campaign, np.ones(1), rehearsal, np.array([0.05, 0.3, 0.9])))
     by_hand = {"cost": 500, "cost_low": 50, "cost_high": 950, "expected_failures": 0.35, "gain_forgone": 100 + 300}
     assert figures.items() >= by_hand.items() and figures["all_done_chance"] == pytest.approx(91 / 101, abs=1e-4)
+
+
+def test_a_plans_summary(model, monkeypatch):
+    """Three seasons, of which one leaves the second job undone. Two blades have failed, and share a charter."""
+    done = np.array([[0, 0, NOT_DONE, NOT_DONE]] * 2 + [[0, *[NOT_DONE] * 3]])
+    rehearsal = Rehearsal(np.outer([10, 20, 90], [1, 3, 6]), np.array([30, 40, 80]), done, np.array([2]))
+    campaign = SimpleNamespace(queue=np.array([0, 1]), months=np.array([0, 0, -1, -1]))
+    failing, failed = np.array([[0.01, 0.02, 0.7, 0.8], [0.1, 0.25, 0.9, 1]]), np.array([False, False, True, True])
+    gains = SimpleNamespace(by_month=np.ones((4, 1)))
+    season = SimpleNamespace(model=model, start=0, following=12, gains=gains, failing=failing, failed=failed)
+    rows = [{"turbine": "T", "month": "1970-01", "decision": "repair", "act_now": None} for _ in failed]
+    monkeypatch.setattr(season_plan, "_blade_rows", lambda *_: rows)
+    for name in ("_assumptions", "_warnings"):
+        monkeypatch.setattr(season_plan, name, lambda *_: [])
+    option = Option(5e4, campaign, np.ones(2, bool), rehearsal, failing[0])
+    found = season_plan._summary(season, option, [], defaultdict(list), 4)
+    by_hand = {"cost": 400, "all_done_chance": 2 / 3, "turbine_hours_stopped": 50, "replacements": 2}
+    by_hand |= {"expected_failures_without_work": 0.35, "replacement_cost": 500_000 + 176 / 24 * 140_000 + 2 * 534_000}
+    assert {name: found[name] for name in by_hand} == pytest.approx(by_hand, rel=1e-4)
