@@ -36,7 +36,7 @@ NO_VALUES = np.zeros((0, chain.CELLS + 1), "f4")
 
 _MOST_NAMES, _MOST_YEARS = 8, 12  # of materials or contractors, and of years, that have habits of their own
 _CLEAN_SHARE = 0.05  # of findings: if so many are "nothing found", the mildest category means more than nothing
-_LONGEST_WAIT, _PAST_WAIT = 15, 4  # months between chances of an unlogged repair: on record, and before
+_LONGEST_WAIT = 15  # months between chances of an unlogged repair
 
 
 class Assumed(NamedTuple):
@@ -242,10 +242,10 @@ class Paths:
         return node
 
     def _past(self, months: int) -> int:
-        """After so many months of average weather before the records begin."""
+        """After so many months of average weather before the records begin, with repairs after yearly rounds."""
         if months not in self._pasts:
-            earlier = self._past(months - _PAST_WAIT) if months > _PAST_WAIT else self._starts[NEW]
-            self._pasts[months] = self._wait(earlier, 0, min(months, _PAST_WAIT), True)
+            earlier = self._past(months - 12) if months > 12 else self._starts[NEW]
+            self._pasts[months] = self._wait(earlier, 0, min(months, 12), True)
         return self._pasts[months]
 
     def starts_of(self, nodes: np.ndarray) -> np.ndarray:

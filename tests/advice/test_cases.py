@@ -67,7 +67,7 @@ def test_categories_rank_in_order_and_are_shown_as_logged(case):
     assert [(name, one["stop_advised"]) for name, one in turbines.items()] == [
         (f"c{n}", n == 5) for n in range(5, 0, -1)
     ]
-    assert turbines["c1"]["damage"] < 0.25 and turbines["c1"]["action"] == "operate"
+    assert turbines["c1"]["damage"] < 0.3 and turbines["c1"]["action"] == "operate"
     assert "category 4 in 2026-06" in turbines["c4"]["reason"] and turbines["c4"]["last_finding_logged"] == "4"
 
 
