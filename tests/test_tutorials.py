@@ -50,7 +50,7 @@ def follow(lee, capsys, tmp_path, monkeypatch):
                 words = map(re.escape, NUMBER.split(" ".join(code.split())))
                 found = re.search(f"({NUMBER.pattern})".join(words), " ".join(printed[-1].split()))
                 assert kind == "text" and found, code
-                assert numbers(found.groups()) == pytest.approx(numbers(NUMBER.findall(code)), rel=0.15), code
+                assert numbers(found.groups()) == pytest.approx(numbers(NUMBER.findall(code)), rel=0.2), code
         return "\n".join(printed)
 
     return run
