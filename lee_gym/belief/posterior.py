@@ -6,6 +6,7 @@ lognormal rate. What it gains in the coming months is lognormal too, with the va
 
 import math
 from collections.abc import Callable, Iterator
+from copy import copy
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -13,7 +14,7 @@ import numpy as np
 from scipy.special import expit, ndtr, ndtri
 
 from ..terminal import progress_bar
-from .chain import CELLS, SHARE, WEAR, Moves, follow
+from .chain import CELLS, SEE, SHARE, WEAR, Moves, follow
 from .doses import Doses
 from .habits import EDGE_BLUR, Curves, Habits, mend_chances, misses, report_chances
 from .learning import HabitFit
@@ -63,6 +64,14 @@ class LearnedSite:
         self.blades = site.setting.blade_of[self.paths.surfaces[self.paths.is_present]]
         tables = self.paths.tables(self.habits)
         self.pool = self.paths.pool(tables, self.moves())
+
+    def in_full(self) -> "LearnedSite":
+        """With each row that three blades share taken as three findings."""
+        twin = copy(self)
+        twin.paths = Paths(self.site, self.site.surfaces, SEE)
+        twin._now = twin.paths.now
+        twin.pool = twin.paths.pool(twin.paths.tables(self.habits), twin.moves())
+        return twin
 
     def moves(self) -> Moves:
         return self.paths.moves(self.paths.tables(self.habits))[0]

@@ -4,11 +4,13 @@ Bayes' rule does not promise that. A finding far below what was expected is put 
 and leaves the rates as fast as they were. A slightly worse one is believed, and shows slow erosion. So, in plans alone:
 
 - a blade's latest finding can show that its sisters erode fast, but not yet that they erode slowly;
-- a blade is planned as urgently as after any milder latest finding.
+- a blade is planned as urgently as after any milder latest finding;
+- and as urgently as if each row about its whole rotor were its own, so that work on a sister never calms it.
 """
 
 import numpy as np
 
+from ..belief.chain import SHARE
 from ..belief.paths import NO_VALUES
 from ..belief.posterior import Beliefs, LearnedSite, Lines
 from ..inspections.words import INSPECTION
@@ -18,10 +20,14 @@ _BELOW_EXPECTED = 0.05
 
 
 def cautious_cases(beliefs: Beliefs) -> tuple[Lines, np.ndarray]:
-    """The blades' own cases in their order, and then the milder ones; and the place of each one's blade."""
+    """The blades' own cases in their order, and then the further ones; and the place of each one's blade."""
     by_site = [_cases(site, beliefs.verdicts) for site in beliefs.sites.values()]
-    *lines, owners, is_milder = map(np.concatenate, zip(*by_site, strict=True))
-    order = np.lexsort((owners, is_milder))
+    for site in beliefs.sites.values():
+        if (site.paths.findings["move"] == SHARE).any():
+            *cases, is_further = _cases(site.in_full(), beliefs.verdicts)
+            by_site.append((*cases, np.ones_like(is_further)))
+    *lines, owners, is_further = map(np.concatenate, zip(*by_site, strict=True))
+    order = np.lexsort((owners, is_further))
     return Lines(*(part[order] for part in lines)), owners[order]
 
 

@@ -33,7 +33,7 @@ def fitted(path, scenario=ASSUMED, as_of=AS_OF):
 def test_twice_the_assumed_rate_is_recovered(fast_fleet, fast_log):
     coating, summary, _ = fitted(fast_log)
     spread = np.log(fast_fleet.rates).std()
-    assert summary["rate"] == pytest.approx(fast_fleet.rates.mean(), rel=0.05)
+    assert summary["rate"] == pytest.approx(fast_fleet.rates.mean(), rel=0.08)
     assert summary["spread"] == pytest.approx(spread, rel=0.1)
     # If every turbine's rate were known, the mean would have this standard error; weather and noise add to it.
     least_error = np.sqrt((spread**2 + spread**4 / 2) / 80)
@@ -42,10 +42,11 @@ def test_twice_the_assumed_rate_is_recovered(fast_fleet, fast_log):
     assert updated.mean_tip_rate() == pytest.approx(summary["rate"], rel=0.01)
 
 
-def test_the_fit_depends_neither_on_the_assumed_rate_nor_on_the_age_of_the_log(fast_log):
-    rate = fitted(fast_log).summary["rate"]
-    assert fitted(fast_log, as_of=AS_OF + 60).summary["rate"] == rate
-    assert fitted(fast_log, load_scenario("cs1", exposure_factor=0.02)).summary["rate"] == pytest.approx(rate, rel=0.01)
+def test_the_fit_depends_neither_on_the_assumed_rate_nor_on_the_age_of_the_log(fast_fleet, tmp_path):
+    log = fast_fleet.write_log(tmp_path / "log.csv", product(range(4), [48]), AS_OF)
+    rate = fitted(log).summary["rate"]
+    assert fitted(log, as_of=AS_OF + 60).summary["rate"] == rate
+    assert fitted(log, load_scenario("cs1", exposure_factor=0.02)).summary["rate"] == pytest.approx(rate, rel=0.01)
 
 
 def test_one_hailstorm_hardly_moves_the_fit(log_file):

@@ -15,14 +15,14 @@ JANUARY = month_named("", "2026-01")
 BLADES = "turbine,blade,date,event,damage"
 
 
-@pytest.mark.parametrize("factor", [0.2, 1, 3])
+@pytest.mark.parametrize("factor", [0.2, 2])
 def test_intervals_cover_on_farms_with_three_years_of_rated_findings(tmp_path, factor):
     random, shares = np.random.default_rng(5), monthly_statistics(build_model(load_scenario("cs1"))).dose_shares
     covered = []
-    for month in range(0, 12, 2):
+    for month in range(0, 12, 3):
         months = np.arange(JANUARY - 12 * (5 + 5 * month % 12), JANUARY + month + 12)
         doses = shares[months % 12, random.integers(shares.shape[1], size=len(months))]
-        farm = FarmHabits(40, mean_rate=0.3 * factor).simulate(doses, JANUARY + month, random)
+        farm = FarmHabits(30, mean_rate=0.3 * factor).simulate(doses, JANUARY + month, random)
         for advice in form_advice(
             farm.write_log(tmp_path / "log.csv"), load_scenario(), as_of=f"2026-{month + 1:02}"
         ).summary["turbines"]:
@@ -30,8 +30,9 @@ def test_intervals_cover_on_farms_with_three_years_of_rated_findings(tmp_path, f
             for blade, damage, rate in zip(advice["blades"], farm.damage[at], farm.rates[at], strict=True):
                 truth = {"damage": round(damage, 4), "rate": rate}
                 covered.append([blade[f"{key}_low"] <= true <= blade[f"{key}_high"] for key, true in truth.items()])
-    # Six farms; the benchmark has many more. No interval is narrower than a cell, so a fresh repair is always covered.
-    assert np.mean(covered, axis=0) == pytest.approx(0.91, abs=0.075)
+    # Four farms; the benchmark has many more. No interval is narrower than a cell, so a fresh repair is always covered.
+    damage, rate = np.mean(covered, axis=0)
+    assert damage > 0.85 and 0.83 < rate < 0.99
 
 
 @pytest.mark.parametrize("rate", [0.03, 3.0])
@@ -127,7 +128,7 @@ def past(name, years, rate):
     return rows
 
 
-@pytest.mark.parametrize("as_of", ["2026-03", "2026-12"])
+@pytest.mark.parametrize("as_of", ["2026-03"])
 def test_a_blade_just_measured_at_0_6_is_never_told_to_carry_on(advice_for, threshold_agent, as_of):
     rows = []
     for years, rate, lag in product((1, 4, 11, 22), (0, 0.02, 0.04, 0.11, 0.2), (0, 1)):

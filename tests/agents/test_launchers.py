@@ -7,6 +7,7 @@ import subprocess
 import sys
 import time
 from contextlib import contextmanager, suppress
+from functools import partial
 from pathlib import Path
 
 import pytest
@@ -41,7 +42,8 @@ def suggested(message):
 def started(*arguments):
     """lee-train with a process group of its own, as a shell would start it."""
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
-    with subprocess.Popen([*TRAIN, *arguments], start_new_session=True, **pipes) as process:
+    hear = partial(signal.signal, signal.SIGINT, signal.SIG_DFL)  # a shell's background job is made deaf to Ctrl-C
+    with subprocess.Popen([*TRAIN, *arguments], start_new_session=True, preexec_fn=hear, **pipes) as process:
         try:
             yield process
         finally:

@@ -84,7 +84,7 @@ def test_one_round_of_old_clean_blades_overrules_the_prior(tmp_path):
 
 
 def test_a_farm_scenario_stores_what_was_learned(tmp_path, odd_farm):
-    advice = advised(tmp_path / "log.csv", odd_farm[0].rows, "north-sea")
+    advice = advised(tmp_path / "log.csv", odd_farm[0].rows, "north-sea", learn_rate=False)
     farm = lee_gym.load_scenario("north-sea", **advice.fitted_scenario().fields).farm
     stored = farm.repaired_rate_factor, farm.rate_factor_after_incubation, farm.miss_chance
     assert stored == pytest.approx((2, 2, 0.1), rel=0.3)

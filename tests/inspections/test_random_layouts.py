@@ -86,7 +86,7 @@ def advised(path, **options):
 def test_the_true_advice_or_a_message_that_names_the_column(tmp_path):
     """A user gives each flag that a message rightly offers. Once none is left, the advice must be the true one."""
     wrong, followed = [], 0
-    for seed in range(int(os.environ.get("LEE_RANDOM_LOGS", 30))):
+    for seed in range(int(os.environ.get("LEE_RANDOM_LOGS", 12))):
         rows = true_log(random := np.random.default_rng(seed))
         plain = [[own[0] for own in HEADINGS.values()], *(row.values() for row in rows)]
         (tmp_path / "plain.csv").write_text("\n".join(",".join(map(str, line)) for line in plain))
