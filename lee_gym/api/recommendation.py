@@ -15,7 +15,11 @@ def _document(answer: Row) -> Document:
     slow = f", and slow in rain at level {answer['slowing_level']}" if answer.get("slowing_level") else ""
     title, rows = f"Recommended: {answer['action']}", rows_of({"action": values, "value": values.values()})
     points = {action: (value, value, value) for action, value in values.items()}
-    blocks = [table(rows, {"action": "{action}", f"value {unit}": "{value:,.0f}"}), answer["meaning"]]
+    why = [f"That is {unit}{answer['margin']:,.0f} better than to {answer['next_best']}."]
+    for one in answer["changes"]:
+        when = f"At a damage of {one['damage']:g}" if "damage" in one else f"In {one['in_months']} month(s)"
+        why.append(f"{when}, it would {one['action']}{'' if one['familiar'] else ', though that is a guess'}.")
+    blocks = [" ".join(why), table(rows, {"action": "{action}", f"value {unit}": "{value:,.0f}"}), answer["meaning"]]
     figure = partial(interval_figure, points, f"The network's value ({unit}); higher is better", title)
     return Document(title + slow, blocks, {"values": rows}, figure)
 
