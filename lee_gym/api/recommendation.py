@@ -19,9 +19,9 @@ def _document(answer: Row) -> Document:
     for one in answer["changes"]:
         when = f"At a damage of {one['damage']:g}" if "damage" in one else f"In {one['in_months']} month(s)"
         why.append(f"{when}, it would {one['action']}{'' if one['familiar'] else ', though that is a guess'}.")
-    blocks = [" ".join(why), table(rows, {"action": "{action}", f"value {unit}": "{value:,.0f}"}), answer["meaning"]]
+    shown = table(rows, {"action": "{action}", f"value {unit}": "{value:,.0f}"})
     figure = partial(interval_figure, points, f"The network's value ({unit}); higher is better", title)
-    return Document(title + slow, blocks, {"values": rows}, figure)
+    return Document(title + slow, [" ".join(why), shown, answer["meaning"]], {"values": rows}, figure)
 
 
 def as_agent(agent: Agent | FilePath) -> Agent:
