@@ -1,12 +1,13 @@
 """The JSON of the operator's commands on a few inputs. An answer may gain keys, and must otherwise stay as it is.
 
-The belief is fitted in single precision, so processors disagree in the third digit. Numbers may differ by that much,
-and plans, in which that can swap two blades, are pinned without the fit.
+The belief is fitted in single precision, so processors' vector instructions change its third digit, which can swap two
+blades. The commands therefore run with those that every recent x86 processor has.
 
 A change that improves an answer replaces its pin, and its commit says so: python tests/pins/test_pins.py NAME...
 """
 
 import json
+import os
 import re
 import subprocess
 import sys
@@ -28,6 +29,12 @@ COMMANDS = {
     "compare-planners": "farm compare planner independent --scenario tests/pins/small-farm.yaml --lifetimes 20",
 }
 UNPINNED, NUMBER = {"version", "lee_gym_version"}, re.compile(r"(?<![\w-])\d[\d,.]*(?![\w-])")
+SAME_ARITHMETIC = {"OPENBLAS_CORETYPE": "Haswell", "NPY_DISABLE_CPU_FEATURES": "X86_V4 AVX512_ICL AVX512_SPR"}
+
+
+def answer_of(name):
+    command = [Path(sys.executable).with_name("lee"), *COMMANDS[name].split(), "--json"]
+    return json.loads(subprocess.check_output(command, cwd=HERE.parents[1], env=os.environ | SAME_ARITHMETIC))
 
 
 def differences(pinned, now, where=""):
@@ -49,15 +56,12 @@ def differences(pinned, now, where=""):
 
 
 @pytest.mark.parametrize("name", COMMANDS)
-def test_an_answer_stays(name, lee, monkeypatch):
-    monkeypatch.chdir(HERE.parents[1])
+def test_an_answer_stays(name):
     pinned = json.loads((HERE / f"{name}.json").read_text(encoding="utf-8"))
-    assert list(differences(pinned, lee(*COMMANDS[name].split(), "--json").json))[:20] == []
+    assert list(differences(pinned, answer_of(name)))[:20] == []
 
 
 if __name__ == "__main__":
     for name in sys.argv[1:]:
-        command = [Path(sys.executable).with_name("lee"), *COMMANDS[name].split(), "--json"]
-        answer = json.loads(subprocess.run(command, cwd=HERE.parents[1], check=True, stdout=subprocess.PIPE).stdout)
-        lines = (f"{json.dumps(key)}: {json.dumps(value)}" for key, value in answer.items())
+        lines = (f"{json.dumps(key)}: {json.dumps(value)}" for key, value in answer_of(name).items())
         (HERE / f"{name}.json").write_text("{\n" + ",\n".join(lines).replace("}, {", "},\n {") + "\n}\n")
